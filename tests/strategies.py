@@ -1,5 +1,6 @@
 """Tiny instances, built to be awkward, for property tests."""
 
+import random
 from fractions import Fraction
 from itertools import combinations
 
@@ -47,5 +48,37 @@ def instances(draw, max_nodes=4, max_demands=5, max_subbands=3):
         [(*draw(ends), draw(st.sampled_from(values))) for _ in range(number)],
         capacity,
         [draw(subband_cost) for _ in range(subbands)],
+        virtual_nodes=roadms,
+    )
+
+
+def wide_instance(seed, nodes=4, demands=5):
+    """Costs from 1 to 10^18 side by side, round or with all their digits, and demands that fit or fail by a hair."""
+    rng = random.Random(seed)
+    share_cheap, round_costs = rng.choice([0.1, 0.5, 0.8]), rng.random() < 0.5
+    levels = rng.sample(range(1, 19), rng.choice([1, 2, 18]))
+
+    def cost():
+        if rng.random() < share_cheap:
+            return rng.randint(1, 30)
+        top = 10 ** rng.choice(levels)
+        return top - rng.choice([0, rng.randint(0, 9)]) if round_costs else rng.randint(1, top)
+
+    names = list("ABCDEFGH"[: rng.choice([nodes, nodes, nodes - 1])])
+    pairs = {(rng.choice(names[:i]), names[i]) for i in range(1, len(names))}
+    pairs |= {pair for pair in combinations(names, 2) if rng.random() < 2 / len(names)}
+    costs = [cost() for _ in range(len(pairs) + rng.randint(1, 3))]
+    for place, extreme in zip(rng.sample(range(len(costs)), 2), (1, 10**18)):
+        costs[place] = extreme if rng.random() < 0.7 else costs[place]
+    scale = 10 ** rng.choice([6, 13, 25])
+    parts = [rng.randint(1, 10 * scale - 2), 10 * scale // 3, 5 * scale, rng.randint(1, 4 * scale)]
+    values = [value for part in parts for value in (part, 10 * scale - part, 10 * scale - part + 1)]
+    roadms = rng.sample(names, max(2, len(names) - rng.choice([0, 0, 1])))
+    return Instance(
+        names,
+        [(*pair, costs.pop()) for pair in sorted(pairs)],
+        [(*rng.sample(roadms, 2), Fraction(rng.choice(values), scale)) for _ in range(rng.randint(2, demands))],
+        10,
+        costs,
         virtual_nodes=roadms,
     )

@@ -1,53 +1,39 @@
 """`auto`, against brute force and `compact`."""
 
-import csv
 from fractions import Fraction
 from itertools import combinations, product
-from pathlib import Path
 from unittest.mock import patch
 
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-import brute_force
 import cmlnd
 import strategies
 from cmlnd import Clique, Cutset, FlowCutset, InputError, Instance, LimitError, MinSetI, complete_instance, solve
 from cmlnd.problem import bin_count
 from cmlnd.solver.auto import knapsack, relaxation
+from cmlnd.solver.auto.cuts import stacked
 from cmlnd.solver.auto.cutsets import packing_weights
-from cmlnd.solver.auto.primal import Primal
+from cmlnd.solver.auto.lagrangian import evaluate, offsets
 from cmlnd.solver.network import Network, Traffic
 from cmlnd.solver.run import Run
 from cmlnd.solver.settings import Settings
-
-CORNER = Path(__file__).parents[1] / "data" / "corner"
-OPTIMA = dict(list(csv.reader((CORNER / "optima.csv").read_text().splitlines()))[1:])
+from solving import answer, optima, truth, unaided
 
 
-def answer(result):
-    return result.solution.cost if result.status == "optimal" else result.status
-
-
-def unaided(instance, **options):
-    """With no heuristic, a bound or a fixing that is too strong loses the optimum instead of merely confirming it."""
-    with patch.object(Primal, "begin"), patch.object(Primal, "visit"):
-        return solve(instance, **options)
-
-
-@pytest.mark.parametrize("name", OPTIMA)
+@pytest.mark.parametrize(("instance", "optimum"), optima("corner"))
 @pytest.mark.parametrize("how", [solve, unaided])
-def test_corner_instances(name, how):
-    assert str(answer(how(cmlnd.read(CORNER / f"{name}.json")))) == OPTIMA[name]
+def test_corner_instances(instance, optimum, how):
+    assert answer(how(instance)) == optimum
 
 
 @given(strategies.instances())
 @settings(max_examples=150)
 def test_agrees_with_brute_force(instance):
-    optimum = brute_force.optimum(instance)
-    assert answer(solve(instance)) == answer(unaided(instance)) == ("infeasible" if optimum is None else optimum)
+    assert answer(solve(instance)) == answer(unaided(instance)) == truth(instance)
 
 
 @given(strategies.instances(max_nodes=5, max_demands=7))
@@ -56,15 +42,18 @@ def test_agrees_with_compact(instance):
     assert answer(solve(instance)) == answer(unaided(instance)) == answer(solve(instance, method="compact"))
 
 
-@given(strategies.instances(), st.integers(0, 10), st.sampled_from([1, 2, 100]))
-@settings(max_examples=100)
-def test_an_optimum_survives_any_multipliers(instance, seed, room):
-    """Weak duality, fixing and the surcharge, each with the cutoff only just above the optimum."""
+ANY_COSTS = strategies.instances() | st.integers(0, 10**6).map(strategies.wide_instance)
+
+
+@given(ANY_COSTS, st.integers(0, 10), st.sampled_from([0, 1, 100]), st.sampled_from([0.03, 1e9]))
+@settings(max_examples=150)
+def test_an_optimum_survives_any_multipliers(instance, seed, room, noise):
+    """Weak duality, fixing and the surcharge, each with the cutoff at the optimum or just above."""
     best = solve(instance).solution
     if best is None:
         return
     run, rng = Run(instance, Settings()), np.random.default_rng(seed)
-    run.upper = run.units(best.cost) + room
+    run.cutoff = run.units(best.cost) + room
     relaxed = relaxation.Relaxation(run, Network(instance))
     installed = np.zeros((relaxed.nodes, relaxed.nodes), int)
     for lightpath in best.lightpaths:
@@ -75,12 +64,47 @@ def test_an_optimum_survives_any_multipliers(instance, seed, room):
         if turn == 3:
             state.box[:, -1] = counts[-1]
             relaxed.focus(state)
-        state.prices += rng.exponential(0.3, len(state.prices)) * (turn % 3 == 0)
+        state.prices += rng.exponential(noise * relaxed.objectives.resolution, len(state.prices)) * (turn % 3 == 0)
         relaxed.climb(state, 1 + 15 * turn)
         relaxed.fix(state)
         relaxed.cut(state)
-        assert state.bound <= float(best.cost / relaxed.network.scale) + 1e-7
+        assert not isinstance(state.bound, float)
+        assert state.bound <= run.units(best.cost)
         assert (state.box[0] <= counts).all() and (counts <= state.box[1]).all()
+
+
+@given(ANY_COSTS, st.integers(0, 10))
+def test_the_lagrangian_is_exact_at_the_largest_multipliers(instance, seed):
+    """Against the same function in Python's integers."""
+    if solve(instance).solution is None or not instance.demands:
+        return
+    relaxed = relaxation.Relaxation(Run(instance, Settings()), Network(instance))
+    state, nodes, rng = relaxed.root(), relaxed.nodes, np.random.default_rng(seed)
+    problem, cuts, (origin, destination, size, room) = (
+        relaxed.objective(state).problem,
+        stacked((), nodes),
+        relaxed.traffic,
+    )
+    prices = rng.integers(relaxed.objectives.multiplier_limit(cuts) + 1, size=len(state.prices)).astype(object)
+    potentials, tolls, into = np.split(prices, offsets(problem, relaxed.work)[:2])
+    potentials, tolls = potentials.reshape(nodes, -1), tolls.reshape(len(instance.subbands), -1)
+    (low, high), (least, most) = state.box[:, nodes * nodes : -1].astype(object), into.reshape(2, -1)
+    value = sum(potentials[t, k] - potentials[s, k] for k, (s, t) in enumerate(zip(origin, destination)))
+    value += least @ low[nodes:] - most @ high[nodes:] - tolls.sum()
+    loads = [load for load in product([0, 1], repeat=len(size)) if size @ load <= room]
+    layers = [
+        nx.DiGraph([(u, v, {"weight": int(cost) + t}) for u, v, cost, t in zip(*problem.fibres[1:], toll)])
+        for toll in tolls
+    ]
+    for u in range(nodes):
+        choices = []
+        for v in np.flatnonzero(state.box[1, u * nodes : (u + 1) * nodes]):
+            unlit = most[v] - least[v] - max((potentials[v] - potentials[u]) @ load for load in loads)
+            lit = [int(c) + nx.dijkstra_path_length(layer, u, v) for c, layer in zip(problem.subband_cost, layers)]
+            choices += sorted(unlit + cost for cost in lit)[: state.box[1, u * nodes + v]]
+        value += sum(cost for j, cost in enumerate(sorted(choices)[: high[u]]) if cost < 0 or j < low[u])
+    computed = evaluate(problem, cuts, state.box, prices.astype(float), np.empty(len(prices)), relaxed.work)
+    assert computed == value
 
 
 @given(strategies.instances())
@@ -94,7 +118,7 @@ def test_leaving_demands_out_of_the_bound_loses_nothing(instance):
 def test_the_knapsack_is_exact(items):
     size, profit = np.array(items).T.copy()
     load, work = np.zeros(len(items) + 2, np.int32), np.zeros((2, len(items)), np.int64)
-    value = knapsack.best_load(profit.astype(float), size, 20, load, np.zeros(len(items)), *work)
+    value = knapsack.best_load(profit, size, 20, load, *work)
     choices = np.array(list(product([0, 1], repeat=len(items))))
     assert value == (choices @ profit)[choices @ size <= 20].max() == profit[load[1 : load[0] + 1]].sum()
 
@@ -102,7 +126,7 @@ def test_the_knapsack_is_exact(items):
 def test_a_hard_knapsack_gives_an_upper_bound():
     size = 2 * np.arange(50, 90)  # even sizes never fill an odd room, so no branch is cut off early
     load, work = np.zeros(42, np.int32), np.zeros((2, 40), np.int64)
-    assert 1500 <= knapsack.best_load(size.astype(float), size, 1501, load, np.zeros(40), *work) <= 1501.001
+    assert 1500 <= knapsack.best_load(size, size, 1501, load, *work) <= 1501
     assert size[load[1 : load[0] + 1]].sum() <= 1501
 
 
@@ -143,17 +167,6 @@ def test_the_currency_does_not_matter(factor):
     )
 
 
-def test_costs_too_fine_to_prove_are_not_called_optimal():
-    result = solve(complete_instance(3, [6, 6], subbands=2).replace(subband_costs=[10**20, 10**20 + 1]))
-    assert (result.status, result.stopped) == ("feasible", "precision limit")
-
-
-def test_a_prohibitive_fibre_does_not_blur_the_rest():
-    plain = cmlnd.small_instance("fibre-detour")
-    dear = plain.replace(links=[*plain.links, ("A", "D", 10**18)])
-    assert answer(solve(dear)) == answer(unaided(dear)) == answer(solve(plain, method="compact"))
-
-
 def test_a_seed_repeats_the_run_and_threads_agree():
     instance = cmlnd.sndlib("polska", demands=12, seed=1)
     first, second = solve(instance, seed=5), solve(instance, seed=5)
@@ -189,27 +202,3 @@ def test_too_many_roadms_are_refused():
     with pytest.raises(LimitError, match="301 ROADM nodes"):
         solve(ring)
     assert solve(ring, method="heuristic").objective == 25
-
-
-@pytest.mark.parametrize("dear", [10**6, 10**13, 10**20])
-def test_mostly_prohibitive_fibres(dear):
-    links = [("A", "B", 3), ("A", "C", 5), ("B", "D", 5), ("A", "D", dear), ("B", "C", dear), ("C", "D", dear)]
-    demands = [("B", "C", 2), ("B", "D", 7), ("D", "C", 6), ("C", "D", 5), ("C", "A", 2)]
-    instance = Instance(list("ABCD"), links, demands, 10, [12, 15, 11])
-    assert answer(solve(instance)) == answer(unaided(instance)) == brute_force.optimum(instance) == 76
-
-
-@given(strategies.instances(max_subbands=2), st.sampled_from(["a dear subband", "dear fibres", "a high base"]))
-@settings(max_examples=60)
-def test_huge_costs_give_no_false_optimum_or_bound(instance, how):
-    if how == "a dear subband":
-        instance = instance.replace(subband_costs=[*instance.subband_costs, 10**25])
-    elif how == "dear fibres":
-        absent = [(u, v, 10**20) for u, v in combinations(instance.nodes, 2) if (u, v) not in instance.fibres]
-        instance = instance.replace(links=[*instance.links, *absent])
-    else:
-        instance = instance.replace(subband_costs=[cost + 10**14 for cost in instance.subband_costs])
-    optimum = brute_force.optimum(instance)
-    for result in (solve(instance, node_limit=30), unaided(instance, node_limit=30)):
-        assert result.status != "optimal" or result.solution.cost == optimum
-        assert optimum is None or (result.status != "infeasible" and (result.lower_bound or 0) <= float(optimum))

@@ -1,9 +1,7 @@
 """`paper`, `basic` and `compact`."""
 
-import csv
 from dataclasses import dataclass
 from fractions import Fraction
-from pathlib import Path
 from threading import Event
 
 import highspy
@@ -15,36 +13,28 @@ import cmlnd
 import strategies
 from cmlnd import Clique, Cutset, Inequality, InputError, Instance, LimitError, complete_instance, solve
 from cmlnd.inequalities import Row, Y
+from solving import DATA, answer, optima, truth
 
-CORNER = Path(__file__).parents[1] / "data" / "corner"
-OPTIMA = dict(list(csv.reader((CORNER / "optima.csv").read_text().splitlines()))[1:])
 METHODS = ["paper", "basic", "compact"]
 SIXES = complete_instance(3, [6, 6, 6], subbands=3)
 
 
 def corner(name):
-    return cmlnd.read(CORNER / f"{name}.json")
-
-
-def answer(result):
-    return result.solution.cost if result.status == "optimal" else result.status
+    return cmlnd.read(DATA / "corner" / f"{name}.json")
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("name", OPTIMA)
-def test_corner_instances(name, method):
-    assert str(answer(solve(corner(name), method=method))) == OPTIMA[name]
+@pytest.mark.parametrize(("instance", "optimum"), optima("corner"))
+def test_corner_instances(instance, optimum, method):
+    assert answer(solve(instance, method=method)) == optimum
 
 
 @pytest.mark.parametrize("scip_cuts", [True, False])
 @given(strategies.instances())
 @settings(max_examples=25)
 def test_methods_agree_with_brute_force(scip_cuts, instance):
-    optimum = brute_force.optimum(instance)
     for method in METHODS:
-        assert answer(solve(instance, method=method, scip_cuts=scip_cuts)) == (
-            "infeasible" if optimum is None else optimum
-        )
+        assert answer(solve(instance, method=method, scip_cuts=scip_cuts)) == truth(instance)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -62,20 +52,6 @@ def test_methods_agree_with_brute_force(scip_cuts, instance):
 )
 def test_capacity_is_exact(method, values, capacity, cost):
     assert answer(solve(complete_instance(2, values, subbands=2, capacity=capacity), method=method)) == cost
-
-
-@pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("digits", [5, 7, 12, 25])
-def test_a_wide_range_of_costs_gives_no_false_optimum(method, digits):
-    links = [("A", "B", 4), ("A", "C", 1), ("C", "B", 2), ("C", "D", 1), ("D", "B", 0)]
-    instance = Instance(["A", "B", "C", "D"], links, [("A", "B", 6), ("A", "B", 7)], 10, [10**digits + 1, 10**digits])
-    result, optimum = solve(instance, method=method), brute_force.optimum(instance)
-    assert result.lower_bound <= float(optimum)
-    if digits < 9:
-        assert answer(result) == optimum
-    else:
-        assert (result.status, result.stopped) == ("feasible", "precision limit")
-        assert result.gap < 1e-6
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -20,17 +20,29 @@ _LATEX = {
 }
 
 
+def excerpt(value: object, length: int = 60) -> str:
+    """The start of `repr(value)`, for a message.
+
+    >>> excerpt("text", 4), excerpt([10**5000])
+    ("'tex", '<list with too many digits to print>')
+    """
+    try:
+        return repr(value)[:length]
+    except ValueError:  # Python prints no integer of over 4,300 digits
+        return f"<{type(value).__name__} with too many digits to print>"
+
+
 def unknown(kind: str, name: object, known: Iterable[str], where: str = "") -> InputError:
     """The error for a name that is not among `known`, with a near match or else the choices."""
     choices = {choice.casefold(): choice for choice in known}
-    near = get_close_matches(str(name)[:100].casefold(), choices, n=1)
+    near = get_close_matches((name[:100] if isinstance(name, str) else excerpt(name)).casefold(), choices, n=1)
     if near:
         hint = f"; did you mean {choices[near[0]]!r}?"
     elif 0 < len(choices) <= 30:
         hint = f"; choose from {', '.join(map(repr, choices.values()))}"
     else:
         hint = ""
-    return InputError(f"{where}{': ' if where else ''}unknown {kind} {name!r:.100}{hint}")
+    return InputError(f"{where}{': ' if where else ''}unknown {kind} {excerpt(name, 100)}{hint}")
 
 
 def count(number: int, noun: str) -> str:

@@ -8,7 +8,7 @@ from decimal import Decimal
 from math import isclose, isfinite
 from typing import Any, get_args
 
-from cmlnd._text import unknown
+from cmlnd._text import excerpt, unknown
 from cmlnd.errors import InputError
 from cmlnd.io import instance_json
 from cmlnd.io.exact_json import Place, load, require_format
@@ -20,6 +20,7 @@ from cmlnd.problem.numbers import spell
 from cmlnd.solver.result import Progress, Result, Status, TreeNode
 
 FORMAT = 1
+_UNRECORDED = ("a proof that the file does not describe",)
 
 
 def to_document(result: Result) -> dict[str, Any]:
@@ -38,6 +39,7 @@ def to_document(result: Result) -> dict[str, Any]:
         "method": result.method,
         "stopped": result.stopped,
         "cause": result.cause,
+        "rests_on_solver": result.rests_on_solver,
         "settings": result.settings,
         "cuts": result.cuts,
         "separation_seconds": result.separation_seconds,
@@ -98,7 +100,7 @@ def examine(document: Any, place: Place, instance: Instance | None = None) -> tu
         draft.settle()
         instance = Options().apply(draft)
     elif not isinstance(instance, Instance):
-        raise InputError(f"expected an Instance, not {instance!r:.60}; cmlnd.read() opens a file")
+        raise InputError(f"expected an Instance, not {excerpt(instance)}; cmlnd.read() opens a file")
 
     def get(key: str, convert: Callable[[Any], Any], default: Any = None) -> Any:
         if document.get(key) is None:
@@ -115,6 +117,7 @@ def examine(document: Any, place: Place, instance: Instance | None = None) -> tu
     lightpaths = get("lightpaths", lambda items: [_lightpath(item) for item in _list(items)], [])
     routes = get("routes", lambda items: [[_count(i) for i in _list(route)] for route in _list(items)], [])
     has_design = status in ("optimal", "feasible") or lightpaths or routes
+    unrecorded = _UNRECORDED if status == "infeasible" or document.get("lower_bound") is not None else ()
     result = Result(
         instance=instance,
         method=get("method", _text, "unknown"),
@@ -131,6 +134,7 @@ def examine(document: Any, place: Place, instance: Instance | None = None) -> tu
         stopped=get("stopped", _text),
         cause=get("cause", _text),
         settings=get("settings", lambda items: {key: _plain(value) for key, value in items.items()}, {}),
+        rests_on_solver=get("rests_on_solver", lambda items: tuple(map(_text, _list(items))), unrecorded),
     )
     return result, list(_faults(result, get("objective", _number)))
 

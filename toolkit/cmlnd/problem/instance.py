@@ -13,7 +13,7 @@ from math import isfinite
 from numbers import Integral
 from typing import Any, NamedTuple
 
-from cmlnd._text import count, html_card, unknown
+from cmlnd._text import count, excerpt, html_card, unknown
 from cmlnd.errors import InputError
 from cmlnd.problem import limits
 from cmlnd.problem.numbers import Number, exact, spell
@@ -75,7 +75,7 @@ class Instance:
         notes: Iterable[str] = (),
     ) -> None:
         if not isinstance(name, str):
-            raise InputError(f"the instance's name must be text, not {name!r:.60}")
+            raise InputError(f"the instance's name must be text, not {excerpt(name)}")
         known = _nodes(nodes, "nodes")
         if not known:
             raise InputError("the network has no nodes")
@@ -119,7 +119,8 @@ class Instance:
     def demand(self, number: int) -> Demand:
         """Demand `number`, counted from 1."""
         if isinstance(number, bool) or not isinstance(number, Integral) or not 1 <= number <= len(self.demands):
-            raise InputError(f"there is no demand {number!r}: the instance has {len(self.demands)}, counted from 1")
+            have = len(self.demands)
+            raise InputError(f"there is no demand {excerpt(number)}: the instance has {have}, counted from 1")
         return self.demands[number - 1]
 
     def leaving(self, side: Collection[Node]) -> dict[int, Demand]:
@@ -155,8 +156,8 @@ def replaced(original: Any, changes: Mapping[str, Any], what: str) -> Any:
 def node_name(value: object, where: str) -> Node:
     """`value` as a node's name. Whole numbers are spelt out, so that 7 and "7" are one node."""
     if isinstance(value, bool) or not isinstance(value, str | Integral):
-        raise InputError(f"{where}: a node's name must be text or a whole number, not {value!r:.60}")
-    name = str(value)
+        raise InputError(f"{where}: a node's name must be text or a whole number, not {excerpt(value)}")
+    name = str(value) if isinstance(value, str) else spell(int(value))
     limits.require_at_most(len(name), limits.MAX_NAME_LENGTH, "characters in a node's name")
     if not name.strip() or _UNPRINTABLE.search(name):
         raise InputError(f"{where}: the node name {name!r} is blank or has a control character")
@@ -169,7 +170,7 @@ def _some(items: list[str]) -> str:
 
 def _listed(items: Any, what: str, limit: int | None = None) -> list[Any]:
     if isinstance(items, str | bytes | dict) or not isinstance(items, Iterable):
-        raise InputError(f"{what} must be a list, not {items!r:.60}")
+        raise InputError(f"{what} must be a list, not {excerpt(items)}")
     listed = list(items)
     if limit is not None:
         limits.require_at_most(len(listed), limit, what)
@@ -206,7 +207,7 @@ def _links(links: Iterable[Sequence[Any]], known: Collection[Node]) -> tuple[Lin
         where = f"link {number}"
         parts = _listed(link, where)
         if len(parts) not in (2, 3):
-            raise InputError(f"{where} must be two nodes and an optional cost, not {link!r:.60}")
+            raise InputError(f"{where} must be two nodes and an optional cost, not {excerpt(link)}")
         u, v = (_known(node, known, where) for node in parts[:2])
         if u == v:
             raise InputError(f"{where} joins {u!r} to itself")
@@ -224,7 +225,7 @@ def _demands(
         where = f"demand {number}"
         parts = _listed(demand, where)
         if len(parts) != 3:
-            raise InputError(f"{where} must be an origin, a destination and a value, not {demand!r:.60}")
+            raise InputError(f"{where} must be an origin, a destination and a value, not {excerpt(demand)}")
         origin, destination = (_known(node, known, where) for node in parts[:2])
         where += f" ({origin} to {destination})"
         value = exact(parts[2], f"the value of {where}")
@@ -253,7 +254,7 @@ def _subband_costs(costs: Iterable[Number]) -> tuple[Fraction, ...]:
 
 def _positions(positions: Mapping[Any, Sequence[float]], known: Collection[Node]) -> dict[Node, tuple[float, float]]:
     if not isinstance(positions, Mapping):
-        raise InputError(f"positions must map each node to two numbers, not be {positions!r:.60}")
+        raise InputError(f"positions must map each node to two numbers, not be {excerpt(positions)}")
     found = {}
     for node, position in positions.items():
         name = _known(node, known, "positions")
@@ -262,6 +263,6 @@ def _positions(positions: Mapping[Any, Sequence[float]], known: Collection[Node]
         except (TypeError, ValueError, OverflowError):
             x = y = float("nan")
         if not (isfinite(x) and isfinite(y)):
-            raise InputError(f"the position of {name!r} must be two numbers, not {position!r:.60}")
+            raise InputError(f"the position of {name!r} must be two numbers, not {excerpt(position)}")
         found[name] = (x, y)
     return found

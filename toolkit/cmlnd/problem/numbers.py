@@ -3,11 +3,13 @@
 from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
-from math import gcd, lcm
+from math import gcd, inf, lcm
 from numbers import Integral, Rational, Real
+from typing import Any
 
+from cmlnd._text import excerpt
 from cmlnd.errors import InputError, LimitError
-from cmlnd.problem.limits import MAX_DIGITS
+from cmlnd.problem.limits import MAX_DIGITS, require_printable
 
 Number = int | float | str | Decimal | Fraction
 
@@ -21,14 +23,14 @@ def exact(value: object, what: str = "a number") -> Fraction:
     True
     """
     if isinstance(value, bool) or not isinstance(value, Real | Decimal | str):
-        raise InputError(f"{what} must be a number, not {value!r:.60}")
+        raise InputError(f"{what} must be a number, not {excerpt(value)}")
     if isinstance(value, Rational):
         number = Fraction(int(value.numerator), int(value.denominator))
     else:
         try:
             decimal = Decimal(str(value))
         except InvalidOperation:
-            raise InputError(f"{what} must be a number, not {value!r:.60}") from None
+            raise InputError(f"{what} must be a number, not {excerpt(value)}") from None
         if not decimal.is_finite():
             raise InputError(f"{what} must be a finite number, not {value}")
         # Checked before converting: 1e999999999 would fill the memory as a fraction.
@@ -44,11 +46,34 @@ def exact(value: object, what: str = "a number") -> Fraction:
     return number
 
 
+def rational(value: object, what: str) -> int | Fraction:
+    """A fraction as it is, and any other number as the decimal that it prints as."""
+    number = (
+        Fraction(int(value.numerator), int(value.denominator)) if isinstance(value, Rational) else exact(value, what)
+    )
+    require_printable(number, what)
+    return number.numerator if number.denominator == 1 else number
+
+
 def whole(value: object, what: str, least: int = 0) -> int:
     """`value`, which must be an integer of at least `least`."""
+    if isinstance(value, int):
+        require_printable(value, what)
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{what} must be a whole number of at least {least}, not {value!r:.60}")
+        raise InputError(f"{what} must be a whole number of at least {least}, not {excerpt(value)}")
     return int(value)
+
+
+def as_float(number: Any) -> float:
+    """`float(number)`, but infinite where that would overflow.
+
+    >>> as_float(10**400)
+    inf
+    """
+    try:
+        return float(number)
+    except OverflowError:
+        return inf if number > 0 else -inf
 
 
 def spell(number: Fraction | int) -> str:
@@ -57,6 +82,7 @@ def spell(number: Fraction | int) -> str:
     >>> spell(Fraction(25, 2)), spell(20), spell(Fraction(1, 3))
     ('12.5', '20', '1/3')
     """
+    require_printable(number)
     if number.denominator == 1 or _SCALE % number.denominator:
         return str(number)
     integer, places = divmod(abs(number.numerator) * (_SCALE // number.denominator), _SCALE)

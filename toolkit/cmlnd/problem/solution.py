@@ -9,7 +9,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from cmlnd._text import count, html_card
+from cmlnd._text import count, excerpt, html_card
 from cmlnd.errors import InputError
 from cmlnd.problem.instance import Arc, Instance, Node
 from cmlnd.problem.numbers import spell
@@ -85,7 +85,7 @@ class Solution:
         for i, lightpath in enumerate(self.lightpaths):
             subband, path = lightpath
             if not _is_index(subband, self.instance.subbands):
-                yield f"lightpath {i} is on subband {subband!r}, which does not exist"
+                yield f"lightpath {i} is on subband {excerpt(subband)}, which does not exist"
             if len(path) < 2 or len(set(path)) < len(path):
                 yield f"lightpath {i} is not a simple path of two nodes or more"
                 continue

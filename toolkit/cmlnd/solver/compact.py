@@ -3,27 +3,36 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
+from pyscipopt import Model
 
 from cmlnd.inequalities import Space
 from cmlnd.problem import Instance
-from cmlnd.solver.formulation import Formulation, Linear, capacity_rows, disjunction_rows, grid_sizes, incidence, places
+from cmlnd.solver.formulation import (
+    Formulation,
+    Linear,
+    capacity_rows,
+    disjunction_rows,
+    grid_sizes,
+    incidence,
+    minimise,
+    places,
+)
 from cmlnd.solver.run import Run
-from cmlnd.solver.scip import Model, new_model
 from cmlnd.solver.separation import OVERLOADS, add_cuts
 
 
 def search(run: Run) -> None:
     sizes, room, exact = grid_sizes(run.instance)
-    space, model = Space(run.instance), new_model(run)
-    try:
-        formulation = Formulation(model, space)
-        if formulation.build(_rows(space, sizes, room), run):
+
+    def build(formulation: Formulation) -> bool:
+        if built := formulation.build(flow_rows(formulation.space, sizes, room), run):
             add_cuts(formulation, run, required=[] if exact else [OVERLOADS])
-            formulation.solve(run)
-    finally:
-        model.free()
+        return built
+
+    minimise(run, build)
 
 
 def bare_model(instance: Instance) -> Model:
@@ -31,11 +40,11 @@ def bare_model(instance: Instance) -> Model:
     space, model = Space(instance), Model("cmlnd")
     model.hideOutput()
     values = [float(demand.value) for demand in instance.demands]
-    Formulation(model, space).build(_rows(space, values, float(instance.capacity)))
+    Formulation(model, space).build(flow_rows(space, values, float(instance.capacity)))
     return model
 
 
-def _rows(space: Space, sizes: Sequence[float], room: float) -> Iterator[Linear]:
+def flow_rows(space: Space, sizes: Sequence[Any], room: Any) -> Iterator[Linear]:
     instance, at = space.instance, places(space)
     virtual = incidence(instance.virtual_nodes, space.arcs)
     for riding, demand in zip(at.x, instance.demands):

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from pyscipopt import LP, SCIP_LPPARAM
 
-from cmlnd._text import count, html_card
+from cmlnd._text import count, excerpt, html_card
 from cmlnd.errors import InputError, SolverError
 from cmlnd.inequalities import PAPER_FAMILIES, Inequality, Point, Space
 from cmlnd.inequalities._separation import TOLERANCE
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _PIVOTS = 1_000  # between chances to notice Ctrl-C; slices of time would make the optimal vertex depend on the machine
+_LARGEST_COST = 1e9
 
 
 class Step(NamedTuple):
@@ -59,9 +60,9 @@ class CuttingPlanes:
     def __init__(
         self, instance: Instance, *, families: Iterable[str | Cut] | None = None, connectivity: bool = True
     ) -> None:
-        stages = [[separator] for separator in _separators(families)]
+        groups = [[separator] for separator in _separators(families)]
         self._lp = _RootLP(instance)
-        self._silent, self._stages = ([], [CONNECTIVITY, *stages]) if connectivity else ([CONNECTIVITY], stages)
+        self._silent, self._groups = ([], [CONNECTIVITY, *groups]) if connectivity else ([CONNECTIVITY], groups)
         self.instance = instance
         self.steps: list[Step] = []
         self._lp.close(self._silent)
@@ -86,7 +87,7 @@ class CuttingPlanes:
 
     def violated(self) -> list[tuple[Inequality, float]]:
         """What the first family that finds anything finds, with the violations, largest first."""
-        found = sorted(self._lp.violated(self._stages), key=lambda cut: -round(cut.violation, 9))
+        found = sorted(self._lp.violated(self._groups), key=lambda cut: -round(cut.violation, 9))
         return [(cut.inequality, cut.violation) for cut in found]
 
     def step(self) -> Step | None:
@@ -151,15 +152,15 @@ def root_gaps(
     if found.stopped == "interrupted":
         raise KeyboardInterrupt
     cost = np.nan if found.objective is None else found.objective
-    stages, rows = [CONNECTIVITY], []
+    groups, rows = [CONNECTIVITY], []
     for separator in (None, *separators):
-        stages += [] if separator is None else [[separator]]
+        groups += [] if separator is None else [[separator]]
         start, before = perf_counter(), lp.counts.copy()
-        converged = lp.close(stages, start + limit)
+        converged = lp.close(groups, start + limit)
         if lp.bound > cost + 1e-6 * max(1.0, cost):
             raise SolverError(f"the bound {lp.bound:g} is above a checked design's cost {cost:g}: a cut is invalid")
         bound = min(lp.bound, cost)
-        added = sum(lp.counts[family] - before[family] for family, _ in stages[-1])
+        added = sum(lp.counts[family] - before[family] for family, _ in groups[-1])
         name, gap = "basic" if separator is None else separator.family, (cost - bound) / cost if cost else 0.0
         rows.append((name, bound, cost, gap, added, perf_counter() - start, converged))
     columns = ["family", "root_bound", "best", "gap", "cuts", "seconds", "converged"]
@@ -195,11 +196,14 @@ class _RootLP:
 
     def __init__(self, instance: Instance) -> None:
         if not isinstance(instance, Instance):
-            raise InputError(f"an Instance is needed, not {instance!r:.60}; cmlnd.read() opens a file")
+            raise InputError(f"an Instance is needed, not {excerpt(instance)}; cmlnd.read() opens a file")
         self.space = Space(instance)
         require_memory(self.space)
-        objective = costs(self.space)
-        self._scale = float(objective.max(initial=0.0)) / 100 or 1.0
+        # The cheapest lightpath sets the scale. A prohibitive cost is lowered, which keeps the bound valid.
+        objective = costs(self.space, float).astype(float)
+        cheapest = float(min(instance.subband_costs) + min(instance.fibres.values(), default=0))
+        self._scale = max(cheapest, min(objective[objective > 0], default=1.0)) / 10
+        objective = np.minimum(objective, _LARGEST_COST * self._scale)
         self._lp = LP()
         size = self.space.size
         self._lp.addCols([[]] * size, (objective / self._scale).tolist(), [0.0] * size, [1.0] * size)
@@ -210,21 +214,21 @@ class _RootLP:
         self.counts: Counter[str] = Counter()
         self.add(starting_rows(self.space, [float(d.value / instance.capacity) for d in instance.demands], 1))
 
-    def close(self, stages: Sequence[Sequence[Separator]], deadline: float = inf) -> bool:
+    def close(self, groups: Sequence[Sequence[Separator]], deadline: float = inf) -> bool:
         """Add all that is violated, round after round. False if the `deadline` came first."""
         while self._solve(deadline):
-            if not (found := self.violated(stages)):
+            if not (found := self.violated(groups)):
                 return True
             self.counts.update(cut.family for cut in found)
             self.add(cut.row for cut in found)
         return False
 
-    def violated(self, stages: Sequence[Sequence[Separator]]) -> list[_Violated]:
+    def violated(self, groups: Sequence[Sequence[Separator]]) -> list[_Violated]:
         found: list[_Violated] = []
-        for stage in stages:
+        for group in groups:
             if found or (point := self.point) is None:
                 break
-            for family, separate in stage:
+            for family, separate in group:
                 for cut in separate(point):
                     row = linear(cut.row(point.instance), self.space)
                     activity = float(point.values[row.places] @ np.fromiter(row.coefficients, float))

@@ -11,13 +11,15 @@ from threading import Event
 
 from tqdm import tqdm
 
+from cmlnd._text import excerpt
 from cmlnd.errors import InputError
 from cmlnd.inequalities import Inequality
 from cmlnd.problem import Instance, Solution
 from cmlnd.solver.infeasibility import simple_cause
-from cmlnd.solver.result import Progress, Result
-from cmlnd.solver.run import Run
+from cmlnd.solver.result import Progress, Result, spell_float, spell_gap
+from cmlnd.solver.run import Run, whole_costs
 from cmlnd.solver.settings import Cut, Settings
+from cmlnd.solver.stages import Stage
 
 _MODULES = {"auto": "auto", "paper": "paper", "basic": "paper", "compact": "compact", "heuristic": "heuristic"}
 _POLL_SECONDS = 0.02
@@ -60,13 +62,15 @@ def solve(
     <Result of auto: optimal, cost 52>
     """
     if not isinstance(instance, Instance):
-        raise InputError(f"solve needs an Instance, not {instance!r:.60}; cmlnd.read() opens a file")
+        raise InputError(f"solve needs an Instance, not {excerpt(instance)}; cmlnd.read() opens a file")
     settings = Settings(method, time_limit, gap_limit, node_limit, threads, seed, families, cuts, scip_cuts)  # type: ignore[arg-type]
     for cut in settings.cuts:
         if isinstance(cut, Inequality):
             cut.row(instance)
     search = import_module(f"cmlnd.solver.{_MODULES[method]}").search
-    if method in ("auto", "heuristic"):
+    # A first design shows which prohibitive costs a MIP can leave out.
+    anneal_first = method not in ("auto", "heuristic") and not Stage.first(whole_costs(instance)[1], inf).last
+    if anneal_first or method in ("auto", "heuristic"):
         import_module("cmlnd.solver.warm_up").warm_up()
     run = Run(instance, settings)
     if (design := _starting_design(instance, start)) is not None:
@@ -80,6 +84,8 @@ def solve(
             run.cause = cause
             run.bound(inf)
         else:
+            if anneal_first:
+                import_module("cmlnd.solver.heuristic").first_design(run)
             search(run)
 
     if callable(progress):
@@ -98,7 +104,7 @@ def _starting_design(instance: Instance, start: Solution | Result | None) -> Sol
     if design is None:
         return None
     if not isinstance(design, Solution):
-        raise InputError(f"start must be a Solution or a Result, not {start!r:.60}")
+        raise InputError(f"start must be a Solution or a Result, not {excerpt(start)}")
     design = Solution(instance, design.lightpaths, design.routes)
     if faults := design.faults():
         raise InputError(f"the start design does not fit this instance: {faults[0]}")
@@ -132,8 +138,8 @@ def _watch(run: Run, work: Callable[[], None], report: Callable[[Progress], obje
 
 
 def _show(line: tqdm, now: Progress) -> None:
-    cost, bound = ("none yet" if value is None else f"{value:.6g}" for value in (now.upper_bound, now.lower_bound))
-    gap = "" if now.gap is None else f", gap {now.gap:.2%}"
+    cost, bound = ("none yet" if value is None else spell_float(value) for value in (now.upper_bound, now.lower_bound))
+    gap = "" if now.gap is None else f", gap {spell_gap(now.gap)}"
     text = f"{now.seconds:.0f} s: cost {cost}, bound {bound}{gap}, {now.tree_nodes:,} tree nodes"
     line.set_description_str(text, refresh=False)
     line.update()

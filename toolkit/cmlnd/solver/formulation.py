@@ -15,14 +15,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import psutil
 from numpy.typing import NDArray
-from pyscipopt import Expr, ExprCons
+from pyscipopt import Expr, ExprCons, Model
 
 from cmlnd.errors import LimitError
 from cmlnd.inequalities import Point, Row, Space, X, Y, Z
 from cmlnd.problem import Instance
 from cmlnd.problem.numbers import common_unit
 from cmlnd.solver.run import Run
-from cmlnd.solver.scip import Model, optimize
+from cmlnd.solver.scip import in_stages, optimize
 
 _BYTES_PER_VARIABLE = 4_500
 _GRID = 100_000  # with more steps to a subband, SCIP's tolerance of 1e-6 could hide an overload of one step
@@ -35,7 +35,7 @@ class Linear(NamedTuple):
     """lower ≤ Σ coefficient × variable ≤ upper."""
 
     places: Sequence[int]
-    coefficients: Iterable[float]
+    coefficients: Iterable[Any]
     lower: float
     upper: float
 
@@ -51,25 +51,44 @@ def places(space: Space) -> Point:
     return Point(space, np.arange(space.size))
 
 
+def fits_in_memory(space: Space) -> bool:
+    return space.size * _BYTES_PER_VARIABLE <= _memory()
+
+
 def require_memory(space: Space) -> None:
-    needed, installed = space.size * _BYTES_PER_VARIABLE, psutil.virtual_memory().total
+    if not fits_in_memory(space):
+        raise LimitError(
+            f"the model in x, y and z has {space.size:,} variables and needs about "
+            f"{space.size * _BYTES_PER_VARIABLE / 1e9:,.1f} GB, but there are {_memory() / 1e9:,.1f} GB; "
+            "use the method 'auto', or fewer nodes or demands"
+        )
+
+
+def _memory() -> int:
+    installed = psutil.virtual_memory().total
     with suppress(OSError, ValueError):
         installed = min(installed, int(_CONTAINER_MEMORY.read_text()))
     if hasattr(psutil, "RLIMIT_AS") and (allowed := psutil.Process().rlimit(psutil.RLIMIT_AS)[0]) > 0:
         installed = min(installed, allowed)
-    if needed > installed:
-        raise LimitError(
-            f"the model in x, y and z has {space.size:,} variables and needs about {needed / 1e9:,.1f} GB, "
-            f"but there are {installed / 1e9:,.1f} GB; use the method 'auto', or fewer nodes or demands"
-        )
+    return installed
 
 
-def costs(space: Space, number: Callable[[Fraction], float] = float) -> NDArray[np.float64]:
-    """The objective (1)."""
-    point = Point(space, np.zeros(space.size))
+def costs(space: Space, number: Callable[[Any], Any] = Fraction) -> NDArray[Any]:
+    """The objective (1), with each cost turned into a `number`."""
+    point = Point(space, np.zeros(space.size, object))
     point.y[:] = [number(cost) for cost in space.instance.subband_costs]
     point.z[:] = [number(cost) for cost in space.instance.fibres.values()]
     return point.values
+
+
+def variable_names(instance: Instance) -> Iterator[str]:
+    """Names such as x_1_2_3_1 count nodes from 1, in their order, so that they hold no text of the user's."""
+    number = {node: i for i, node in enumerate(instance.nodes, 1)}
+    pairs = [f"{number[u]}_{number[v]}_{w}" for u, v in instance.virtual_arcs for w in instance.subbands]
+    fibres = [f"{number[u]}_{number[v]}" for u, v in instance.fibres]
+    yield from (f"x_{k}_{pair}" for k in range(1, len(instance.demands) + 1) for pair in pairs)
+    yield from (f"y_{pair}" for pair in pairs)
+    yield from (f"z_{pair}_{fibre}" for pair in pairs for fibre in fibres)
 
 
 def grid_sizes(instance: Instance) -> tuple[list[int], int, bool]:
@@ -81,7 +100,7 @@ def grid_sizes(instance: Instance) -> tuple[list[int], int, bool]:
     return [int(value / unit) for value in values], int(instance.capacity / unit), exact
 
 
-def capacity_rows(at: Point, sizes: Sequence[float], room: float) -> Iterator[Linear]:
+def capacity_rows(at: Point, sizes: Sequence[Any], room: Any) -> Iterator[Linear]:
     """(3). A demand that was rounded down to nothing still needs its subband installed."""
     weightless = [k for k, size in enumerate(sizes) if not size]
     for e, w in np.ndindex(at.y.shape):
@@ -106,8 +125,20 @@ def incidence(nodes: Iterable[str], arcs: Iterable[tuple[str, str]]) -> dict[str
     return found
 
 
+def minimise(run: Run, build: Callable[[Formulation], bool]) -> None:
+    """Solve the model that `build` makes, unless it says that time ran out. Wide costs take several models."""
+    space = Space(run.instance)
+
+    def solve(model: Model) -> bool:
+        formulation = Formulation(model, space)
+        return build(formulation) and formulation.solve(run) and not run.over
+
+    in_stages(run, run.costs, lambda: run.upper, solve)
+    run.stop("precision limit")  # the reason, should SCIP's last bound fall short of its own design's exact cost
+
+
 class Formulation:
-    """A binary variable in `model` for each of `space`. Names such as x_1_2_3_1 count nodes from 1, in their order."""
+    """A binary variable in `model` for each of `space`."""
 
     def __init__(self, model: Model, space: Space) -> None:
         require_memory(space)
@@ -116,7 +147,10 @@ class Formulation:
         self._reserve = 0.0
 
     def build(self, rows: Iterable[Linear], run: Run | None = None) -> bool:
-        """Add the variables and `rows`. False if `run` ended first, or would have no time left to solve them."""
+        """Add the variables and `rows`. False if `run` ended first, or would have no time left to solve them.
+
+        With no `run`, the objective has the instance's own costs.
+        """
         start = perf_counter()
 
         def in_time(share: float) -> bool:
@@ -124,7 +158,7 @@ class Formulation:
                 run.stop("time limit")
             return run is None or not run.over
 
-        built = all(step % 64 or in_time(_DISCARDING) for step, _ in enumerate(self._steps(rows)))
+        built = all(step % 64 or in_time(_DISCARDING) for step, _ in enumerate(self._steps(rows, run)))
         self._reserve = _FREEING * (perf_counter() - start)
         return built and in_time(_STARTING + _FREEING)
 
@@ -136,14 +170,14 @@ class Formulation:
             if coefficient:
                 add(constraint, variables[place], coefficient)
 
-    def solve(self, run: Run) -> None:
-        """Solve the model, starting from the run's design if it has one."""
-        if run.solution is not None:
-            start = self.model.createSol()
-            for place in np.flatnonzero(self.space.point(run.solution).values):
-                start[self.variables[place]] = 1
-            self.model.addSol(start)
-        optimize(self.model, run, lambda found: self.point(found).solution(), reserve=self._reserve, label=self._label)
+    def solve(self, run: Run) -> bool:
+        """Solve the model, starting from the run's design if it has one. Return whether SCIP found the optimum."""
+        ones = None if run.solution is None else np.flatnonzero(self.space.point(run.solution).values)
+        self.model.add_earlier_stages(None if ones is None else [self.variables[place] for place in ones])
+        status = optimize(
+            self.model, run, lambda found: self.point(found).solution(), reserve=self._reserve, label=self._label
+        )
+        return status == "optimal"
 
     def point(self, solution: Any) -> Point:
         """One of SCIP's integer solutions (None: the current one), rounded and without z where nothing is installed."""
@@ -163,22 +197,14 @@ class Formulation:
                 values[part] = list(map(value, variables[part]))
         return point
 
-    def _steps(self, rows: Iterable[Linear]) -> Iterator[None]:
-        for name, cost in zip(self._names(), costs(self.space, self.model.cost)):
-            self.variables.append(self.model.addVar(name, "B", 0, 1, cost))
+    def _steps(self, rows: Iterable[Linear], run: Run | None) -> Iterator[None]:
+        model, objective = self.model, costs(self.space, float if run is None else run.units)
+        for name, cost in zip(variable_names(self.space.instance), objective):
+            self.variables.append(model.addVar(name, "B", 0, 1, cost) if run is None else model.add_priced(cost, name))
             yield None
         for row in rows:
             self.add(row)
             yield None
-
-    def _names(self) -> Iterator[str]:
-        instance = self.space.instance
-        number = {node: i for i, node in enumerate(instance.nodes, 1)}
-        pairs = [f"{number[u]}_{number[v]}_{w}" for u, v in instance.virtual_arcs for w in instance.subbands]
-        fibres = [f"{number[u]}_{number[v]}" for u, v in instance.fibres]
-        yield from (f"x_{k}_{pair}" for k in range(1, len(instance.demands) + 1) for pair in pairs)
-        yield from (f"y_{pair}" for pair in pairs)
-        yield from (f"z_{pair}_{fibre}" for pair in pairs for fibre in fibres)
 
     def _label(self, variable: Any) -> str:
         nodes = ("", *self.space.instance.nodes)

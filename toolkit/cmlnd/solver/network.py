@@ -4,22 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from math import ceil, floor
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
-from numpy.typing import NDArray
 
 from cmlnd.problem import Instance, Lightpath, Solution
 from cmlnd.problem.numbers import common_unit
-
-Array = NDArray[Any]
-
-_OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "nsz"}}
-kernel = njit(**_OPTIONS)
-#: A kernel that allocates nothing, so that it need not count references to its arrays, which would halve its speed.
-lean_kernel = njit(**_OPTIONS, _nrt=False)
+from cmlnd.solver.compiled import Array, kernel, lean_kernel
 
 _MAX_ROOM = 2**40  # so that a million sizes add up within 64 bits
 
@@ -39,13 +30,18 @@ class Traffic(NamedTuple):
     size: Array
     room: int
 
+    def within(self, most: int, *, up: bool = False) -> Traffic:
+        """The same in 64 bits, with a room of at most `most`. Whatever fitted still does, unless sizes go `up`."""
+        room, sign = min(most, self.room), -1 if up else 1
+        return self._replace(size=(sign * self.size * room // self.room * sign).astype(np.int64), room=room)
+
 
 class Network:
     """Nodes are numbered with the ROADMs first, and subbands from the cheapest, all from 0.
 
-    Costs are divided by `scale`, which makes a short lightpath cost about 10 whatever the user's currency.
-    Sizes are whole. Where that would take too many digits, `safe` rounds them up, so that its designs are feasible,
-    and `relaxed` rounds them down, so that its bounds hold. Otherwise the two are equal.
+    Costs are floats, divided by `scale`, which makes a short lightpath cost about 10 whatever the user's currency. They
+    only guide searches: proofs start from `exact_costs`, those of the subbands and those of the fibres.
+    The sizes of `exact` are Python's integers. Those of `safe` are rounded up if need be, so its designs are feasible.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -61,26 +57,25 @@ class Network:
         tail, head = (np.array([fibre[i] for fibre in fibres], dtype=np.int64) for i in (0, 1))
         first = np.searchsorted(tail, np.arange(len(self.names) + 1))
         unscaled = Fibres(first, tail, head, np.array(prices, dtype=float))
-        distance, self.last_fibre = shortest_paths(unscaled, unscaled.cost, self.roadms)
+        distance, last_fibre = shortest_paths(unscaled, unscaled.cost, self.roadms)
+        self.exact_costs = costs, prices
         self.fibre_number = {(u, v): a for a, (u, v, _) in enumerate(fibres)}
 
         demands = instance.demands
-        unit = max(common_unit(demand.value for demand in demands), instance.capacity / _MAX_ROOM)
+        unit = common_unit(demand.value for demand in demands)
         origin = np.array([self.number[d.origin] for d in demands], dtype=np.int64)
         destination = np.array([self.number[d.destination] for d in demands], dtype=np.int64)
         # Only fibres that demands would use set the scale: prohibitive ones, however many, would drown the real costs.
-        used = sorted(prices[a] for a in self.last_fibre[origin, destination].tolist() if a >= 0) or [Fraction(0)]
+        used = sorted(prices[a] for a in last_fibre[origin, destination].tolist() if a >= 0) or [Fraction(0)]
         typical = costs[0] + used[len(used) // 2] or min(filter(None, costs + prices), default=Fraction(10))
         self.scale = typical / 10
         self.subband_cost = np.array([float(cost / self.scale) for cost in costs])
         self.fibres = unscaled._replace(cost=np.array([float(cost / self.scale) for cost in prices]))
         self.distance = distance / float(self.scale)
 
-        room = floor(instance.capacity / unit)
-        self.safe, self.relaxed = (
-            Traffic(origin, destination, np.array([rounded(d.value / unit) for d in demands], dtype=np.int64), room)
-            for rounded in (ceil, floor)
-        )
+        sizes = np.array([int(demand.value / unit) for demand in demands], object)
+        self.exact = Traffic(origin, destination, sizes, int(instance.capacity / unit))
+        self.safe = self.exact.within(_MAX_ROOM, up=True)
 
     def solution(self, lightpaths: Sequence[tuple[int, Sequence[int]]], routes: Iterable[Iterable[int]]) -> Solution:
         """The design with these (subband, nodes) and routes. Lightpaths that no route names are left out."""

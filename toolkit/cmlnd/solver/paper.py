@@ -7,24 +7,31 @@ from itertools import repeat
 from math import inf
 
 from cmlnd.inequalities import Space
-from cmlnd.solver.formulation import Formulation, Linear, capacity_rows, disjunction_rows, grid_sizes, incidence, places
+from cmlnd.solver.formulation import (
+    Formulation,
+    Linear,
+    capacity_rows,
+    disjunction_rows,
+    grid_sizes,
+    incidence,
+    minimise,
+    places,
+)
 from cmlnd.solver.run import Run
-from cmlnd.solver.scip import new_model
 from cmlnd.solver.separation import CONNECTIVITY, OVERLOADS, add_cuts, paper_separator
 
 
 def search(run: Run) -> None:
     sizes, room, exact = grid_sizes(run.instance)
-    space, model = Space(run.instance), new_model(run)
-    try:
-        formulation = Formulation(model, space)
-        if formulation.build(starting_rows(space, sizes, room), run):
-            stages = [CONNECTIVITY, *([paper_separator(name)] for name in run.settings.families or ())]
-            add_cuts(formulation, run, CONNECTIVITY if exact else [*CONNECTIVITY, OVERLOADS], stages)
+    order = [CONNECTIVITY, *([paper_separator(name)] for name in run.settings.families or ())]
+
+    def build(formulation: Formulation) -> bool:
+        if built := formulation.build(starting_rows(formulation.space, sizes, room), run):
+            add_cuts(formulation, run, CONNECTIVITY if exact else [*CONNECTIVITY, OVERLOADS], order)
             _tune(formulation)
-            formulation.solve(run)
-    finally:
-        model.free()
+        return built
+
+    minimise(run, build)
 
 
 def starting_rows(space: Space, sizes: Sequence[float], room: float) -> Iterator[Linear]:

@@ -44,10 +44,12 @@ class Result:
     """The answer of a solve, and how it got there.
 
     `status` is "optimal", "feasible" (stopped with a design), "infeasible" or "unknown" (stopped without one).
-    The design is checked in exact arithmetic. Lower bounds, and so "optimal", rest on SCIP's floating-point proof.
-    `stopped` is what ended the run early: "time limit", "gap limit", "node limit", "interrupted", or "precision
-    limit" where costs have more digits than a floating-point proof can tell apart. `cause` says why an instance is
-    infeasible. `tree` holds the first nodes of the search.
+    The design is checked in exact arithmetic. `lower_bound` and `root_bound` are rounded up to a cost that a design can
+    have, and then down to a float. `rests_on_solver` names the steps of their proof, or of "infeasible", for which
+    there is only the word of a floating-point MIP on SCIP; if it is empty, exact arithmetic proved all. `stopped` is
+    what ended the run early: "time limit", "gap limit", "node limit", "interrupted", or "precision limit" where SCIP's
+    proof fell short of its own design's exact cost. `cause` says why an instance is infeasible. `tree` holds the first
+    nodes of the search.
     """
 
     instance: Instance
@@ -65,6 +67,7 @@ class Result:
     stopped: str | None = None
     cause: str | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
+    rests_on_solver: tuple[str, ...] = ()
 
     @property
     def objective(self) -> float | None:
@@ -74,7 +77,7 @@ class Result:
     @property
     def gap(self) -> float | None:
         """(objective − lower bound) / objective."""
-        return _gap(self.lower_bound, self.objective)
+        return 0.0 if self.status == "optimal" else _gap(self.lower_bound, self.objective)
 
     @property
     def root_gap(self) -> float | None:
@@ -101,23 +104,37 @@ class Result:
         bounds = [("Lower bound", self.lower_bound, self.gap), ("Root bound", self.root_bound, self.root_gap)]
         for name, bound, gap in bounds:
             if bound is not None:
-                facts.append((name, f"{bound:.10g}" + ("" if gap is None else f" (gap {gap:.2%})")))
+                facts.append((name, spell_float(bound) + ("" if gap is None else f" (gap {spell_gap(gap)})")))
         facts.append(("Search", f"{self.method}, {count(self.tree_nodes, 'tree node')}, {self.seconds:.2f} s"))
         if any(self.cuts.values()):
             facts.append(("Cuts", ", ".join(f"{family} {number:,}" for family, number in self.cuts.items())))
-        if self.status == "optimal":
-            facts.append(("Proof", "design checked exactly; lower bound from the solver, in floating point"))
+        if self.lower_bound is not None or self.status == "infeasible":
+            trusted = [f"in floating point, {'; '.join(self.rests_on_solver)}"] if self.rests_on_solver else []
+            trusted += ["that your cuts are valid"] if self.settings.get("cuts") else []
+            facts.append(
+                ("Proof", ", and ".join(["exact arithmetic", *trusted]) if trusted else "exact arithmetic alone")
+            )
         return facts
 
     def __repr__(self) -> str:
         parts: list[str] = [self.status]
         parts += [] if self.solution is None else [f"cost {spell(self.solution.cost)}"]
-        parts += [f"gap {self.gap:.2%}"] if self.gap else []
+        parts += [f"gap {spell_gap(self.gap)}"] if self.gap else []
         parts += [self.cause] if self.cause else []
         return f"<Result of {self.method}: {', '.join(parts)}>"
 
     def _repr_html_(self) -> str:
         return html_card(f"Result for {self.instance.name}" if self.instance.name else "Result", self._facts())
+
+
+def spell_float(value: float) -> str:
+    """All its digits: to round a bound might put it on the wrong side."""
+    return repr(float(value)).removesuffix(".0")
+
+
+def spell_gap(gap: float) -> str:
+    """A gap that is open never reads as 0."""
+    return "below 0.01%" if 0 < gap < 1e-4 else f"{gap:.2%}"
 
 
 def _gap(lower: float | None, upper: float | None) -> float | None:

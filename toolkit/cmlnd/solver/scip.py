@@ -3,54 +3,90 @@
 from __future__ import annotations
 
 import ctypes
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
-from fractions import Fraction
-from functools import cache, wraps
-from math import inf
+from functools import wraps
+from math import ceil, inf
 from threading import Lock
 from typing import Any
 
 import pyscipopt
-from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_STAGE, Eventhdlr
+from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_STAGE, Eventhdlr, quicksum
 
+from cmlnd._scip import address, c_function, interrupt
 from cmlnd.errors import LimitError, SolverError
 from cmlnd.problem import Solution
-from cmlnd.solver.run import MAX_TREE_NODES, Run
+from cmlnd.solver.run import MAX_TREE_NODES, Bound, Run
+from cmlnd.solver.stages import Excess, Stage
 
-_COST_BITS = 20  # SCIP's tolerances are absolute, and suit coefficients up to about a million
-_SCALED_MARGIN = 1e-4
 _STOPS = {"timelimit": "time limit", "totalnodelimit": "node limit", "userinterrupt": "interrupted"}
 
 
 class Model(pyscipopt.Model):
-    """A SCIP model whose objective counts `scale` of the run's units as 1. That is 1 unless costs have many digits."""
+    """A quiet SCIP model that minimises one `stage` of the cost, with the run's seed and choice of SCIP's cuts."""
 
-    unit = Fraction(1)
-    scale = 1
     failure: BaseException | None = None
 
-    def cost(self, cost: Fraction) -> float:
-        """The objective coefficient for one of the instance's costs."""
-        return float(cost / self.unit / self.scale)
+    def __init__(self, run: Run, stage: Stage) -> None:
+        super().__init__()
+        self.stage = stage
+        self._variables: dict[Hashable, list[Any]] = defaultdict(list)
+        self.hideOutput()
+        self.setParam("misc/catchctrlc", False)  # the driver handles Ctrl-C
+        self.setParam("randomization/randomseedshift", run.settings.seed)
+        if not run.settings.scip_cuts:
+            self.setSeparating(SCIP_PARAMSETTING.OFF)
+
+    def add_priced(self, key: int | Excess, name: str = "") -> Any:
+        """A binary variable that costs `key` of the run's units, or the variable of an `Excess`."""
+        kind, most = ("I", None) if isinstance(key, Excess) else ("B", 1)
+        cost = self.stage.objective.get(key)
+        variable = self.addVar(name, kind, 0, 0 if cost is None else most, cost or 0)
+        if key and self.stage.excesses:
+            self._variables[key].append(variable)
+        return variable
+
+    def add_earlier_stages(self, start: Iterable[Any] | None = None) -> None:
+        """Call this after the last `add_priced`. `start` is a solution to begin with: the variables that are 1."""
+        solution = self.createSol()
+        for variable in start or ():
+            solution[variable] = 1
+        for excess in self.stage.excesses:
+            terms = [(c, variable) for key, c in excess.objective if c for variable in self._variables[key]]
+            above = self.add_priced(excess, f"excess{excess.number}")
+            self.addCons(quicksum(c * variable for c, variable in terms) - above <= excess.optimum)
+            solution[above] = max(0, sum(c * solution[variable] for c, variable in terms) - excess.optimum)
+        self.freeSol(solution) if start is None else self.addSol(solution)
+
+    def lower_bound(self, value: float) -> Bound:
+        """A bound of SCIP's on the objective, as one on the cost. It allows for SCIP's tolerances."""
+        if self.isInfinity(abs(value)):
+            return inf if value > 0 else -inf
+        return self.stage.offset + self.stage.step * _whole_bound(value)
+
+    def __enter__(self) -> Model:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.free()
 
 
-def new_model(run: Run) -> Model:
-    """An empty, quiet model with the run's seed, node limit and choice of SCIP's cuts. `free()` it after use."""
-    instance, settings = run.instance, run.settings
-    model = Model()
-    model.hideOutput()
-    largest = run.units(max([*instance.subband_costs, *instance.fibres.values()]))
-    model.unit, model.scale = run.unit, 1 << max(0, largest.bit_length() - _COST_BITS)
-    model.setParam("misc/catchctrlc", False)  # the driver handles Ctrl-C
-    model.setParam("randomization/randomseedshift", settings.seed)
-    if model.scale > 1:
-        model.setParam("misc/scaleobj", False)  # rounding bounds up to whole units is not safe at this precision
-    if settings.node_limit is not None:
-        model.setParam("limits/totalnodes", min(settings.node_limit, 2**62))
-    if not settings.scip_cuts:
-        model.setSeparating(SCIP_PARAMSETTING.OFF)
-    return model
+def _whole_bound(value: float) -> int:
+    return max(0, ceil(value - 1e-4 - 1e-9 * abs(value)))
+
+
+def in_stages(run: Run, costs: Iterable[int], most: Callable[[], Bound], solve: Callable[[Model], bool]) -> None:
+    """Give `solve` an empty model for one stage after another, while it says that it found the optimum.
+
+    Variables may have any of `costs`. Those that no design of cost `most()` or less can use are fixed at 0.
+    """
+    stage = Stage.first(costs, most())
+    while True:
+        with Model(run, stage) as model:
+            if not solve(model) or stage.last:
+                return
+            stage = stage.next(_whole_bound(model.getDualbound()), most())
 
 
 def add_lazy(model: Model, handler: pyscipopt.Conshdlr, name: str, **options: Any) -> None:
@@ -99,7 +135,7 @@ def optimize(
 
     - `design` turns each best solution of SCIP's into a design to offer.
     - `proves`: whether the model is a relaxation of the instance. If not, no bound and no tree is reported, and only
-      the run's own limits stop the run. An objective limit counts as a bound, so set it to `run.upper - 0.5`.
+      the run's own limits stop the run.
     - `reserve`: seconds of the time limit to keep for freeing the model.
     - `label` names a transformed variable in the recorded tree.
     """
@@ -107,8 +143,9 @@ def optimize(
         return "userinterrupt"
     reporter = _Reporter(run, design, proves, label)
     model.includeEventhdlr(reporter, "report", "passes designs, bounds and nodes to the run")
-    own_limit, limit = model.getParam("limits/time"), max(0.0, run.remaining - reserve)
-    model.setParam("limits/time", min(own_limit, limit))
+    model.setParam("limits/time", min(model.infinity(), max(0.0, run.remaining - reserve)))
+    if proves and run.settings.node_limit is not None:
+        model.setParam("limits/totalnodes", min(run.settings.node_limit - run.tree_nodes, 2**62))
     with _interruptible(model, run):
         try:
             model.optimizeNogil()
@@ -125,13 +162,8 @@ def optimize(
     if proves:
         reporter.report_bound(finished=status in ("optimal", "infeasible"))
         reporter.record(run.lower)
-    if status == "timelimit" and limit <= own_limit:
-        run.stop("time limit")
-    elif proves and not run.over:
-        if status in ("optimal", "infeasible"):
-            run.stop("precision limit")
-        elif status in _STOPS and status != "timelimit":
-            run.stop(_STOPS[status])
+    if status in _STOPS and not run.over:
+        run.stop(_STOPS[status])
     return status
 
 
@@ -143,7 +175,7 @@ class _Reporter(Eventhdlr):
         self.earlier_nodes = run.tree_nodes
         self.branched = run.root_bound is not None and run.tree_nodes > 1
         self.listening = True
-        self.last_number = self.offset = 0
+        self.last_number = self.offset = max((node.number for node in run.tree), default=0)
         self.focus: tuple[int, int | None, str] | None = None
 
     def eventinit(self) -> None:
@@ -186,22 +218,20 @@ class _Reporter(Eventhdlr):
         """Only a search that has `finished` can show that nothing better is left."""
         model, run = self.model, self.run
         run.tree_nodes = self.earlier_nodes + model.getNTotalNodes()
-        lower, upper = model.getDualbound(), min(model.getPrimalbound(), model.getObjlimit())
-        if finished or lower < upper:
-            run.bound(self._units(min(lower, upper)))
+        lower, upper = model.getDualbound(), model.getPrimalbound()
+        bound: Bound = model.lower_bound(min(lower, upper))
+        if (finished or lower < upper) and bound > run.lower:
+            if bound > 0:
+                run.rests_on_solver.add("the lower bound of the whole model")
+            run.bound(bound)
         if not self.branched and abs(run.lower) < inf:
             run.root_bound = run.lower
 
-    def record(self, lower: float) -> None:
+    def record(self, lower: Bound) -> None:
         """Add the node in hand to the tree."""
         if self.focus is not None:
             (number, parent, branch), self.focus = self.focus, None
             self.run.record_node(number, parent, lower, branch)
-
-    def _units(self, value: float) -> float:
-        if self.model.isInfinity(abs(value)):
-            return inf if value > 0 else -inf
-        return max(0.0, value if self.model.scale == 1 else (value - _SCALED_MARGIN) * self.model.scale)
 
     def _place(self, node: Any) -> tuple[int, int | None, str]:
         parent = node.getParent()
@@ -215,51 +245,34 @@ class _Reporter(Eventhdlr):
         )
         return number, None if parent is None else self.offset + parent.getNumber(), branch
 
-    def _node_bound(self, node: Any, kind: int) -> float:
+    def _node_bound(self, node: Any, kind: int) -> Bound:
         if kind == SCIP_EVENTTYPE.NODEINFEASIBLE:  # SCIP says this of any node that has no better design
             return self.run.upper
-        return self._units(_original(self.model, node.getLowerbound()))
+        return self.model.lower_bound(_original(self.model, node.getLowerbound()))
 
 
 def _original(model: Model, value: float) -> float:
     """A bound of the presolved problem, whose objective SCIP has shifted and scaled, in the model's own terms."""
     if model.isInfinity(abs(value)):
         return value
-    function = _c_function("SCIPretransformObj", ctypes.c_double, ctypes.c_double)
-    return model.getDualbound() if function is None else function(_address(model), value)
+    function = c_function("SCIPretransformObj", ctypes.c_double, ctypes.c_double)
+    return model.getDualbound() if function is None else function(address(model), value)
 
 
 @contextmanager
 def _interruptible(model: Model, run: Run) -> Iterator[None]:
     """Let the driver's thread end the solve, even in the middle of an LP, but never touch the model afterwards."""
     lock, solving = Lock(), True
-    interrupt_lp = _c_function("SCIPinterruptLP", ctypes.c_int, ctypes.c_uint)
 
-    def interrupt() -> None:
+    def stop() -> None:
         with lock:
-            if solving and model.getStage() in (SCIP_STAGE.PRESOLVING, SCIP_STAGE.SOLVING):
-                model.interruptSolve()
-                if interrupt_lp is not None and run.stopped == "interrupted":
-                    interrupt_lp(_address(model), True)
+            if solving:
+                interrupt(model, lp=run.stopped == "interrupted")
 
-    run.interrupters.append(interrupt)
+    run.interrupters.append(stop)
     try:
         yield
     finally:
         with lock:
             solving = False
-        run.interrupters.remove(interrupt)
-
-
-@cache
-def _c_function(name: str, result: Any, argument: Any) -> Any:
-    """One of SCIP's functions that PySCIPOpt does not wrap, or None where the platform does not expose it."""
-    try:
-        return ctypes.PYFUNCTYPE(result, ctypes.c_void_p, argument)((name, ctypes.CDLL(pyscipopt.scip.__file__)))
-    except (OSError, AttributeError):
-        return None
-
-
-def _address(model: Model) -> int:
-    unwrap = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
-    return unwrap(("PyCapsule_GetPointer", ctypes.pythonapi))(model.to_ptr(False), b"scip")
+        run.interrupters.remove(stop)

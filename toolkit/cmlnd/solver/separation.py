@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyscipopt import SCIP_RESULT, Conshdlr, Variable
 
+from cmlnd._text import excerpt
 from cmlnd.errors import InputError
 from cmlnd.inequalities import PAPER_FAMILIES, Clique, Connectivity, Cover, FibreConnectivity, Inequality, Point
 from cmlnd.inequalities.cover import minimal_cover
@@ -52,7 +53,7 @@ def own_separator(cut: Cut) -> Separator:
         found = family.separate(point) or ()
         for member in found if isinstance(found, Iterable) else [found]:
             if not isinstance(member, Inequality):
-                raise InputError(f"separate() of {family.family!r} must give inequalities, not {member!r:.60}")
+                raise InputError(f"separate() of {family.family!r} must give inequalities, not {excerpt(member)}")
             as_row(member, point.instance)
             yield member
 
@@ -74,22 +75,22 @@ OVERLOADS = Separator("overload", _overloads)
 
 
 def add_cuts(
-    formulation: Formulation, run: Run, required: Sequence[Separator], stages: Sequence[Sequence[Separator]] = ()
+    formulation: Formulation, run: Run, required: Sequence[Separator], groups: Sequence[Sequence[Separator]] = ()
 ) -> None:
-    """Enforce `required` at integer points, and separate `stages` and then the user's families at every node.
+    """Enforce `required` at integer points, and separate `groups` and then the user's families at every node.
 
-    A stage is tried only if those before it found nothing. The user's single inequalities are added at once.
+    A group is tried only if those before it found nothing. The user's single inequalities are added at once.
     """
     families = [[own_separator(cut)] for cut in run.settings.cuts if not isinstance(cut, Inequality)]
-    for stage in (*stages, *families, required):
-        for separator in stage:
+    for group in (*groups, *families, required):
+        for separator in group:
             run.count_cuts(separator.family, 0, 0.0)
     for cut in run.settings.cuts:
         if isinstance(cut, Inequality):
             formulation.add(linear(as_row(cut, run.instance), formulation.space))
             run.count_cuts(cut.family, 1, 0.0)
-    if required or stages or families:
-        handler = _Cuts(formulation, run, required, [*stages, *families], whole=bool(families))
+    if required or groups or families:
+        handler = _Cuts(formulation, run, required, [*groups, *families], whole=bool(families))
         add_lazy(formulation.model, handler, "families", sepapriority=4_000_000, sepafreq=1)
 
 
@@ -99,17 +100,17 @@ class _Cuts(Conshdlr):
         formulation: Formulation,
         run: Run,
         required: Sequence[Separator],
-        stages: Sequence[Sequence[Separator]],
+        groups: Sequence[Sequence[Separator]],
         whole: bool,
     ) -> None:
-        self.formulation, self.run, self.required, self.stages, self.whole = formulation, run, required, stages, whole
+        self.formulation, self.run, self.required, self.groups, self.whole = formulation, run, required, groups, whole
 
     @guarded(SCIP_RESULT.DIDNOTRUN)
     def conssepalp(self, *_: Any) -> dict[str, int]:
-        if self.stages:
+        if self.groups:
             point = self.formulation.read(Variable.getLPSol, whole=self.whole)
-            for stage in self.stages:
-                if (result := self._separate(stage, point, enforcing=False)) is not None:
+            for group in self.groups:
+                if (result := self._separate(group, point, enforcing=False)) is not None:
                     return {"result": result}
         return {"result": SCIP_RESULT.DIDNOTFIND}
 
@@ -136,10 +137,10 @@ class _Cuts(Conshdlr):
         broken = any(True for separator in self.required for _ in separator.separate(point))
         return {"result": SCIP_RESULT.INFEASIBLE if broken else SCIP_RESULT.FEASIBLE}
 
-    def _separate(self, stage: Sequence[Separator], point: Point, *, enforcing: bool) -> int | None:
-        """Add what `stage` finds. None if that is nothing."""
+    def _separate(self, group: Sequence[Separator], point: Point, *, enforcing: bool) -> int | None:
+        """Add what `group` finds. None if that is nothing."""
         outcomes: list[int] = []
-        for family, separate in stage:
+        for family, separate in group:
             start, before = perf_counter(), len(outcomes)
             for cut in separate(point):
                 if self.run.over and (outcomes or not enforcing):

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from math import isnan
 from numbers import Real
 from typing import Any
 
-from cmlnd._text import unknown
+from cmlnd._text import excerpt, unknown
 from cmlnd.errors import InputError
 from cmlnd.inequalities import PAPER_FAMILIES, Inequality
 from cmlnd.inequalities.linear import as_inequality
-from cmlnd.problem.numbers import whole
+from cmlnd.problem.numbers import as_float, whole
 
 METHODS = ("auto", "paper", "basic", "compact", "heuristic")
 
@@ -39,7 +38,7 @@ class Settings:
             limit = _not_negative(self.time_limit, "the time limit")
             vars(self)["time_limit"] = limit if limit < 1e15 else None
         if _not_negative(self.gap_limit, "the gap limit") > 1:
-            raise InputError(f"the gap limit is a fraction from 0 to 1 (0.05 is 5%), not {self.gap_limit}")
+            raise InputError(f"the gap limit is a fraction from 0 to 1 (0.05 is 5%), not {excerpt(self.gap_limit)}")
         if self.node_limit is not None:
             whole(self.node_limit, "the node limit", 1)
         if whole(self.threads, "the number of threads", 1) > 64:
@@ -84,6 +83,6 @@ def _several(items: Any) -> tuple[Any, ...]:
 
 
 def _not_negative(value: object, what: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or isnan(value) or value < 0:
-        raise InputError(f"{what} must be a number that is not negative, not {value!r}")
-    return float(value)
+    if isinstance(value, bool) or not isinstance(value, Real) or not as_float(value) >= 0:
+        raise InputError(f"{what} must be a number that is not negative, not {excerpt(value)}")
+    return as_float(value)

@@ -1,19 +1,21 @@
 """Load the compiled kernels before a solve's clock starts. `python -m cmlnd.solver.warm_up` compiles them ahead."""
 
 import sys
-from contextlib import suppress
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 from numba.core import event
 
 from cmlnd.problem import complete_instance
+from cmlnd.solver import compiled
 from cmlnd.solver.auto.relaxation import Relaxation
 from cmlnd.solver.heuristic.annealer import Annealer
 from cmlnd.solver.network import Network
 from cmlnd.solver.run import Run
 from cmlnd.solver.settings import Settings
+
+_ONCE = "This happens once, and takes under a minute."
+_EACH_TIME = "This takes under a minute. To do it only once, set NUMBA_CACHE_DIR to a folder that you can write to."
 
 
 class _Notice(event.Listener):
@@ -22,7 +24,7 @@ class _Notice(event.Listener):
     def on_start(self, _: object) -> None:
         if not self.given:
             self.given = True
-            print("Compiling the solver. This happens once, and takes under a minute.", file=sys.stderr)
+            print("Compiling the solver.", _ONCE if compiled.is_cached() else _EACH_TIME, file=sys.stderr)
 
     def on_end(self, _: object) -> None:
         """numba requires this method."""
@@ -30,27 +32,23 @@ class _Notice(event.Listener):
 
 @cache
 def warm_up() -> None:
-    """Call every kernel once."""
-    _forget_stale_kernels()
+    compiled.forget_stale_kernels()
+    try:
+        _call_every_kernel()
+    except OSError:  # the cache's disk is full, or its files are another user's
+        compiled.stop_caching()
+        _call_every_kernel()
+
+
+def _call_every_kernel() -> None:
     with event.install_listener("numba:compile", _Notice()):
         run = Run(complete_instance(3, [4, 4, 4], subbands=2), Settings())
         relaxation = Relaxation(run, Network(run.instance))
         state = relaxation.root()
-        relaxation.climb(state, 1, afar=True)
+        relaxation.climb(state, 1, rescaled=True)
         relaxation.fix(state)
         relaxation.cut(state)
         Annealer(run, relaxation.network).follow(1 - np.eye(3), 1)
-
-
-def _forget_stale_kernels() -> None:
-    """numba notices a change in a kernel's own file, but not in that of a kernel it calls, as after a `git pull`."""
-    folder = Path(__file__).parent
-    sources = [path for path in folder.rglob("*.py") if b"kernel\ndef " in path.read_bytes()]
-    changed = max((path.stat().st_mtime for path in sources), default=0)
-    for index in folder.rglob("*.nbi"):
-        with suppress(OSError):  # another process may be doing the same
-            if index.stat().st_mtime < changed:
-                index.unlink()
 
 
 if __name__ == "__main__":

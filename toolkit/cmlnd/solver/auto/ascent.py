@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from cmlnd.solver.auto.lagrangian import Cuts, Problem, Work, complete, evaluate, offsets
-from cmlnd.solver.network import Array, kernel, lean_kernel
+from cmlnd.solver.compiled import Array, kernel, lean_kernel
 
 # The share of a new subgradient in the running means. The least matters most: doubling it doubles the search.
 _LEAST_SHARE, _MOST_SHARE = 0.012, 0.15
@@ -24,23 +24,29 @@ def ascend(
     work: Work,
     halt: Array,
     cutoff: float,
+    limit: float,
+    typical: float,
     stride: float,
     steps: int,
 ) -> tuple[float, float]:
     """Improve `prices` in place, and return their bound and the stride to go on with.
 
+    Prices end up whole and at most `limit`. `typical` is about what a lightpath costs.
     `direction` and `estimate` are running means of the subgradients and of the counts. The second tends to the
     solution of the linear relaxation. So does `riding`, by arc and demand, unless it is empty. Setting `halt[0]` from
     another thread ends the ascent.
     """
     nodes, (origin, destination, _, _) = len(problem.distance), problem.traffic
     demands = len(origin)
-    trial, slope = prices.copy(), np.empty(len(prices))
+    trial, slope = _whole(prices, 1.0, limit), np.empty(len(prices))
+    rows = len(prices) - len(cuts.rhs)
     best, failures = -np.inf, 0
     for step in range(steps):
         value = evaluate(problem, cuts, box, trial, slope, work)
         for k in range(demands):
             slope[origin[k] * demands + k] = 0.0
+        for r in range(len(cuts.rhs)):
+            slope[rows + r] /= cuts.norm[r]
         improved = value > best
         if improved:
             best = value
@@ -75,9 +81,9 @@ def ascend(
             for i in range(1, work.loads[e, 0] + 1):
                 riding[e, work.loads[e, i]] += share * work.counts[e]
         # Aim a little past the cutoff, but not at one that is far off, as it is before there is a design.
-        reach = stride * (min(cutoff - best, 0.2 * abs(best) + 10) + 1) / max(norm, 0.01)
+        reach = stride * (min(cutoff - best, 0.2 * abs(best) + typical) + 0.1 * typical) / max(norm, 0.01)
         for i in range(len(prices)):
-            trial[i] = max(0.0, prices[i] + reach * direction[i])
+            trial[i] = np.rint(min(limit, max(0.0, prices[i] + reach * direction[i])))
         for k in range(demands):
             top = trial[destination[k] * demands + k]
             for v in range(nodes):
@@ -86,16 +92,24 @@ def ascend(
 
 
 @kernel
-def rescale(problem: Problem, cuts: Cuts, box: Array, prices: Array, work: Work, cutoff: float) -> None:
+def _whole(prices: Array, factor: float, limit: float) -> Array:
+    whole = np.empty(len(prices))
+    for i in range(len(prices)):
+        whole[i] = np.rint(min(limit, factor * prices[i]))
+    return whole
+
+
+@kernel
+def rescale(problem: Problem, cuts: Cuts, box: Array, prices: Array, work: Work, cutoff: float, limit: float) -> None:
     """Multiply `prices` by the factor that gives the best bound.
 
     A bound on the total can call for prices near zero, or for huge ones, and the ascent is slow to go either way.
     """
     slope = np.empty(len(prices))
-    best, factor = evaluate(problem, cuts, box, prices, slope, work), 1.0
+    best, factor = evaluate(problem, cuts, box, _whole(prices, 1.0, limit), slope, work), 1.0
     for ratio in (0.6, 1.3):
         for _ in range(12):
-            value = evaluate(problem, cuts, box, prices * (factor * ratio), slope, work)
+            value = evaluate(problem, cuts, box, _whole(prices, factor * ratio, limit), slope, work)
             if value <= best or best >= cutoff:
                 break
             best, factor = value, factor * ratio

@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cmlnd.solver.auto.relaxation import Relaxation, State
+from cmlnd.solver.auto.topology import Topologies
+from cmlnd.solver.auto.wide import WideCosts
 
 _TOTAL = -1  # its place among the counts
 _CHILD_STEPS, _CHILD_STRIDE = 60, 0.04
@@ -14,31 +16,35 @@ _NODE_PRIOR = 1.5  # what a node's count is expected to gain before it has been 
 
 
 class Child(NamedTuple):
-    """`state.box[side, place]` is the bound that the branching set."""
-
     state: State
-    side: int
-    place: int
+    branch: str
 
 
 class Brancher:
     """The total comes first. After that, pseudocosts choose: what each count has gained when it was branched on."""
 
-    def __init__(self, relaxation: Relaxation) -> None:
-        self.relaxation, nodes = relaxation, relaxation.nodes
+    def __init__(self, relaxation: Relaxation, topologies: Topologies) -> None:
+        self.relaxation, self.wide, nodes = relaxation, WideCosts(relaxation, topologies), relaxation.nodes
+        names = relaxation.network.names[:nodes]
+        self.labels = [f"y[{u}:{v}]" for u in names for v in names]
+        self.labels += [f"{way}[{v}]" for way in ("out", "in") for v in names] + ["total"]
         self.prior = np.concatenate([np.ones(nodes**2), np.full(2 * nodes, _NODE_PRIOR), [0]])
         self.gains, self.trials = np.zeros((2, len(self.prior))), np.zeros(len(self.prior))
 
     def expand(self, state: State) -> list[Child]:
         """The children that divide `state`. There are none if it is cut off or one topology, or the run is over."""
         relaxation = self.relaxation
-        if state.bound < relaxation.cutoff:
+        if relaxation.is_open(state):
             relaxation.focus(state)
             relaxation.improve(state, share=0.15, rounds=1)
+        if relaxation.is_open(state) and self.wide.set_aside(state):
+            relaxation.improve(state, share=0.04, rounds=2)
         low, high = state.box
         arcs = slice(relaxation.nodes**2)
-        if state.bound >= relaxation.cutoff or relaxation.run.over or (low[arcs] == high[arcs]).all():
+        if not relaxation.is_open(state) or relaxation.run.over or (low[arcs] == high[arcs]).all():
             return []
+        if self.wide.hides_costs(state) and (arc := self.wide.dearest_arc(state)) is not None:
+            return [self._child(state, side, arc, low[arc]) for side in (1, 0)]
         estimate = np.clip(state.estimate, low, high)
         value = np.minimum(estimate.astype(np.int64), high - 1)
         fraction = np.clip(estimate - value, 0.01, 0.99)
@@ -50,18 +56,19 @@ class Brancher:
         expected = (self.gains + mean * self.prior) / (self.trials + 1) * distance
         place = int(np.where(low < high, expected.prod(axis=0) * (1 + 0.1 * estimate), -1)[:_TOTAL].argmax())
         children = [self._child(state, side, place, value[place]) for side in (1, 0)]
-        gains = np.array([max(0.0, min(child.state.value, relaxation.cutoff) - state.value) for child in children])
-        self.gains[:, place] += gains * relaxation.objective(state).weight / np.maximum(distance[:, place], 0.1)
+        tenth = relaxation.objective(state).step * relaxation.objectives.resolution / 10  # of a typical lightpath
+        gains = [max(0, min(child.state.value, relaxation.run.cutoff) - state.value) / tenth for child in children]
+        self.gains[:, place] += np.array(gains, float) / np.maximum(distance[:, place], 0.1)
         self.trials[place] += 1
         return children
 
     def _child(self, state: State, side: int, place: int, value: int) -> Child:
         """Side 1 has the count at most `value`, and side 0 has it above."""
         child = state.copy()
-        child.box[side, place] = value + 1 - side
+        child.box[side, place] = child_bound = value + 1 - side
         child.stride, child.direction[:] = _CHILD_STRIDE, 0
         if place == _TOTAL:
             child.unflattened = state.unflattened or state
-        self.relaxation.climb(child, _CHILD_STEPS, afar=place == _TOTAL)
+        self.relaxation.climb(child, _CHILD_STEPS, rescaled=place == _TOTAL)
         child.rows = None  # an open node keeps only what cannot be rebuilt
-        return Child(child, side, place % len(self.prior))
+        return Child(child, f"{self.labels[place]} {'<=' if side else '>='} {child_bound}")

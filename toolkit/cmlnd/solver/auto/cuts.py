@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import islice
+from math import ceil
 from time import perf_counter
 from typing import NamedTuple
 
@@ -13,20 +14,28 @@ import numpy as np
 
 from cmlnd.errors import InputError
 from cmlnd.inequalities import Cutset, Inequality, Point, Space, X
+from cmlnd.problem.numbers import common_unit
 from cmlnd.problem.packing import bin_bound
 from cmlnd.solver.auto.cutsets import MIN_VIOLATION, packing_weights, promising_sides
 from cmlnd.solver.auto.lagrangian import Cuts
-from cmlnd.solver.network import Array, Network
+from cmlnd.solver.compiled import Array
+from cmlnd.solver.network import Network
 from cmlnd.solver.run import Run
+
+_MAX_COEFFICIENT = 2**12
 
 
 class Cut(NamedTuple):
-    """`on_arcs · Y + Σ coefficient × X ≥ rhs`, with `on_demands` listing (arc, demand, coefficient)."""
+    """`on_arcs · Y + Σ coefficient × X ≥ rhs` in whole numbers, with `on_demands` listing (arc, demand, coefficient).
+
+    `norm` is the size of the largest coefficient.
+    """
 
     key: Hashable
     on_arcs: Array
-    rhs: float
-    on_demands: Sequence[tuple[int, int, float]] = ()
+    rhs: int
+    on_demands: Sequence[tuple[int, int, int]] = ()
+    norm: int = 1
 
 
 def stacked(cuts: Sequence[Cut], nodes: int) -> Cuts:
@@ -36,13 +45,16 @@ def stacked(cuts: Sequence[Cut], nodes: int) -> Cuts:
         np.array([cut.rhs for cut in cuts], float),
         np.array([term[:3] for term in terms], np.int64).reshape(len(terms), 3),
         np.array([term[3] for term in terms], float),
+        np.array([cut.norm for cut in cuts], float),
     )
 
 
 class Separator:
-    def __init__(self, run: Run, network: Network) -> None:
+    def __init__(self, run: Run, network: Network, lightpaths: int) -> None:
+        """No box allows more than so many `lightpaths`."""
+        self.lightpaths = lightpaths
         self.run, self.network, self.space = run, network, Space(run.instance)
-        self.weights = packing_weights(network.relaxed)
+        self.weights = packing_weights(network.exact)
         self.rng = np.random.default_rng(run.settings.seed)
         self._cutset = lru_cache(2**24 // network.roadms**2)(self._new_cutset)
         self.families = [cut for cut in run.settings.cuts if isinstance(cut, type)]
@@ -73,21 +85,21 @@ class Separator:
 
     def _cutsets(self, installed: Array) -> Iterator[tuple[Cut, float]]:
         nodes, seed = self.network.roadms, int(self.rng.integers(2**31))
-        sides, shortfall = promising_sides(installed.reshape(nodes, nodes), self.network.relaxed, self.weights, seed)
+        sides, shortfall = promising_sides(installed.reshape(nodes, nodes), self.network.safe, self.weights, seed)
         for i in np.argsort(-shortfall, kind="stable"):
             yield self._cutset(sides[i].tobytes()), shortfall[i]
 
     def _new_cutset(self, key: bytes) -> Cut:
-        side, (origin, destination, size, room) = np.frombuffer(key, bool), self.network.relaxed
+        side, (origin, destination, size, room) = np.frombuffer(key, bool), self.network.exact
         needed = bin_bound(size[side[origin] & ~side[destination]].tolist(), room)
-        return Cut(key, np.outer(side, ~side).ravel(), needed)
+        return Cut(key, np.outer(side, ~side).ravel(), min(needed, self.lightpaths + 1))
 
     def _members(self, family: type[Inequality], installed: Array, riding: Array) -> Iterator[tuple[Cut, float]]:
         for member in family.separate(self._point(installed, riding)):
             for cut in self._translate(member):
                 value = cut.on_arcs @ installed + sum(c * riding[e, k] for e, k, c in cut.on_demands)
-                if cut.rhs - value > MIN_VIOLATION:
-                    yield cut, cut.rhs - value
+                if (shortfall := (cut.rhs - value) / cut.norm) > MIN_VIOLATION:
+                    yield cut, shortfall
 
     def _probe(self, family: type[Inequality]) -> None:
         arcs, demands = self.network.roadms**2, len(self.run.instance.demands)
@@ -110,17 +122,20 @@ class Separator:
                 "the method 'auto' has only sums of x and y over subbands, which cannot express "
                 f"{inequality.family!r}; use 'paper' or 'compact'"
             )
-        cuts, largest = [], max((abs(Fraction(c)) for c in row.terms.values()), default=Fraction(1))
+        # Coefficients with too many digits are rounded up, which weakens the row, as no variable is negative.
+        largest = max((abs(Fraction(c)) for c in row.terms.values()), default=Fraction(1))
+        unit = max(common_unit(row.terms.values()), largest / _MAX_COEFFICIENT)
+        cuts, norm = [], ceil(largest / unit)
         for sign in {">=": [1], "<=": [-1], "==": [1, -1]}[row.sense]:
             on_arcs, on_demands = np.zeros(nodes * nodes), []
             for variable, coefficient in row.terms.items():
-                e, value = (
-                    number[variable.arc[0]] * nodes + number[variable.arc[1]],
-                    float(sign * coefficient / largest),
-                )
+                e, value = number[variable.arc[0]] * nodes + number[variable.arc[1]], ceil(sign * coefficient / unit)
                 if isinstance(variable, X):
                     on_demands.append((e, variable.demand - 1, value))
                 else:
                     on_arcs[e] = value
-            cuts.append(Cut((row, sign), on_arcs, float(sign * row.rhs / largest), on_demands))
+            # No left side reaches this size, so a right side beyond it says no more.
+            most = norm * self.lightpaths * (1 + bool(on_demands) * len(self.run.instance.demands)) + 1
+            rhs = max(-most, min(most, ceil(sign * row.rhs / unit)))
+            cuts.append(Cut((row, sign), on_arcs, rhs, on_demands, norm))
         return cuts

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from cmlnd.solver.network import Array, Traffic, kernel
+from cmlnd.solver.compiled import Array, kernel
+from cmlnd.solver.network import Traffic
 
 MIN_VIOLATION = 0.02
 
@@ -19,7 +20,7 @@ def packing_weights(traffic: Traffic) -> Array:
     small = np.unique(size[2 * size <= room])
     for least in small[:: len(small) // 12 + 1]:
         rows.append(np.where(size > room - least, 1.0, np.where(size < least, 0.0, size / room)))
-    weights = np.unique(np.array(rows), axis=0)
+    weights = np.unique(np.array(rows, float), axis=0)
     dominated = [((weights >= row).all(axis=1)).sum() > 1 for row in weights]
     return np.ascontiguousarray(weights[np.logical_not(dominated)].T)
 

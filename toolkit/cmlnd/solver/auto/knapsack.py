@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-import numpy as np
+from cmlnd.solver.compiled import Array, lean_kernel
 
-from cmlnd.solver.network import Array, lean_kernel
-
+#: A profit times a size fits in 64 bits.
+MAX_PROFIT, MAX_ROOM = 2**38, 2**24
 _STEPS = 200
 
 
 @lean_kernel
-def best_load(profit: Array, size: Array, room: int, load: Array, ratio: Array, items: Array, taken: Array) -> float:
-    """An upper bound on what fits in `room`. It is the optimum unless the knapsack is hard.
+def best_load(profit: Array, size: Array, room: int, load: Array, items: Array, taken: Array) -> int:
+    """An upper bound on what fits in `room`, in integers. It is the optimum unless the knapsack is hard.
 
     `load` gets a count and then the demands of the best load found. The other arrays are room to work in.
     """
-    number, total, weight = 0, 0.0, 0
+    number, total, weight = 0, 0, 0
     for k in range(len(size)):
         load[number + 1] = k
         number += profit[k] > 0
@@ -24,15 +24,14 @@ def best_load(profit: Array, size: Array, room: int, load: Array, ratio: Array, 
     load[0] = number
     if weight <= room:
         return total
-    for i in range(number):
+    for i in range(number):  # by falling profit per size
         k, j = load[i + 1], i
-        density = profit[k] / (size[k] + 1e-30)
-        while j and ratio[j - 1] < density:
-            items[j], ratio[j] = items[j - 1], ratio[j - 1]
+        while j and profit[items[j - 1]] * size[k] < profit[k] * size[items[j - 1]]:
+            items[j] = items[j - 1]
             j -= 1
-        items[j], ratio[j] = k, density
+        items[j] = k
 
-    best, depth, i, free, value, ceiling = 0.0, 0, 0, room, 0.0, -np.inf
+    best, depth, i, free, value, ceiling = 0, 0, 0, room, 0, 0
     for _ in range(_STEPS):
         bound, space = value, free
         for j in range(i, number):
@@ -40,7 +39,7 @@ def best_load(profit: Array, size: Array, room: int, load: Array, ratio: Array, 
             if size[k] <= space:
                 bound, space = bound + profit[k], space - size[k]
             elif size[k] <= free:
-                bound += ratio[j] * space
+                bound += profit[k] * space // size[k]
                 break
         ceiling = max(ceiling, bound)
         if bound > best:

@@ -2,6 +2,9 @@
 
 Flow conservation, the fibres' rows (5), the counts of lightpaths into each node and the cuts are priced. What is left
 is to choose lightpaths, each with its best load and path, within bounds on each arc, out of each node and in all.
+
+Costs, multipliers and coefficients are whole numbers, which are only added, compared and multiplied by whole numbers.
+They are held in floats, for speed and for infinity. That is exact, in any order, since no sum passes `MAX_SUM`.
 """
 
 from __future__ import annotations
@@ -11,29 +14,38 @@ from typing import NamedTuple
 import numpy as np
 
 from cmlnd.solver.auto.knapsack import best_load
-from cmlnd.solver.network import Array, Fibres, Traffic, dijkstra, lean_kernel
+from cmlnd.solver.compiled import Array, lean_kernel
+from cmlnd.solver.network import Fibres, Traffic, dijkstra
 
-_PRICED_SUBBANDS = 16  # on dearer subbands than these, clashes are left to the exact check of a topology
+MAX_SUM = 2**50  # floats hold whole numbers up to 2^53, and fixing takes differences of several sums
+PRICED_SUBBANDS = 16  # on dearer subbands than these, clashes are left to the exact check of a topology
 
 # How much of an arc's reduced cost is known, rather than estimated from below.
 _ESTIMATED, _LOADED, _LIT = range(3)
 
 
 class Problem(NamedTuple):
+    """The first `paid[e]` lightpaths of arc e, which every box must require, cost nothing and need no fibres."""
+
     fibres: Fibres
     traffic: Traffic
     subband_cost: Array
     distance: Array
     last_fibre: Array
+    paid: Array
 
 
 class Cuts(NamedTuple):
-    """Rows `on_arcs[r] · Y + Σ coefficient × X ≥ rhs[r]`. Each line of `on_demands` is r, u × nodes + v and k."""
+    """Rows `on_arcs[r] · Y + Σ coefficient × X ≥ rhs[r]`. Each line of `on_demands` is r, u × nodes + v and k.
+
+    No coefficient of row r is above `norm[r]` in size. Its multiplier is its price over that, rounded down.
+    """
 
     on_arcs: Array
     rhs: Array
     on_demands: Array
     coefficient: Array
+    norm: Array
 
 
 class Work(NamedTuple):
@@ -65,7 +77,7 @@ class Work(NamedTuple):
 
 def new_work(problem: Problem, with_bonus: bool) -> Work:
     (nodes, sites), demands, fibres = problem.distance.shape, len(problem.traffic.size), len(problem.fibres.cost)
-    arcs, layers = nodes * nodes, min(len(problem.subband_cost), _PRICED_SUBBANDS)
+    arcs, layers = nodes * nodes, min(len(problem.subband_cost), PRICED_SUBBANDS)
     longest = max(demands, fibres, len(problem.subband_cost)) + 1
     return Work(
         counts=np.zeros(arcs + 2 * nodes + 1, np.int64),
@@ -83,8 +95,8 @@ def new_work(problem: Problem, with_bonus: bool) -> Work:
         searched=np.zeros((layers, nodes), np.bool_),
         tolled_distance=np.zeros((layers, nodes, sites)),
         tolled_last=np.zeros((layers, nodes, sites), np.int32),
-        reals=np.zeros((3, longest)),
-        wholes=np.zeros((2, longest), np.int64),
+        reals=np.zeros((2, longest)),
+        wholes=np.zeros((3, longest), np.int64),
     )
 
 
@@ -172,7 +184,7 @@ def _reset(problem: Problem, cuts: Cuts, box: Array, prices: Array, slope: Array
         for u in range(nodes):
             unlit_cost[u * nodes + v] = prices[entering + nodes + v] - prices[entering + v]
     for r in range(len(cuts.rhs)):
-        price, row = prices[rows + r], cuts.on_arcs[r]
+        price, row = prices[rows + r] // cuts.norm[r], cuts.on_arcs[r]
         slope[rows + r] = cuts.rhs[r]
         if price > 0:
             value += price * cuts.rhs[r]
@@ -180,9 +192,8 @@ def _reset(problem: Problem, cuts: Cuts, box: Array, prices: Array, slope: Array
                 unlit_cost[e] -= price * row[e]
     bonus[:] = 0.0
     for i in range(len(cuts.coefficient)):
-        bonus[cuts.on_demands[i, 1], cuts.on_demands[i, 2]] += (
-            prices[rows + cuts.on_demands[i, 0]] * cuts.coefficient[i]
-        )
+        r, e, k = cuts.on_demands[i, 0], cuts.on_demands[i, 1], cuts.on_demands[i, 2]
+        bonus[e, k] += prices[rows + r] // cuts.norm[r] * cuts.coefficient[i]
     for u in range(nodes):
         here = prices[u * demands :]
         for v in range(nodes):
@@ -195,7 +206,8 @@ def _reset(problem: Problem, cuts: Cuts, box: Array, prices: Array, slope: Array
                     twice_all += profit + abs(profit)
                     twice_new += profit - old[k] + abs(profit - old[k])
                 earned = np.inf if len(bonus) else min(twice_all / 2, work.old_earnings[e] + twice_new / 2)
-                work.next_cost[e] = unlit_cost[e] + problem.subband_cost[0] + problem.distance[u, v] - earned
+                alone = 0.0 if problem.paid[e] else problem.subband_cost[0] + problem.distance[u, v]
+                work.next_cost[e] = unlit_cost[e] + alone - earned
     return value
 
 
@@ -213,7 +225,8 @@ def _advance(problem: Problem, cuts: Cuts, box: Array, prices: Array, slope: Arr
     for i in range(1, load[0] + 1):
         slope[v * demands + load[i]] -= 1
         slope[u * demands + load[i]] += 1
-    if w < len(work.length):
+    unpaid = counts[e] - problem.paid[e]
+    if unpaid > 0 and w < len(work.length):
         last, site = work.tolled_last[w, u] if work.searched[w, u] else problem.last_fibre[u], v
         while site != u:
             slope[tolls + w * work.length.shape[1] + last[site]] += 1
@@ -229,7 +242,8 @@ def _advance(problem: Problem, cuts: Cuts, box: Array, prices: Array, slope: Arr
     cost = work.last_cost[e] = work.next_cost[e]
     work.known[e], work.next_cost[e] = _LOADED, np.inf
     if counts[e] < box[1, e]:
-        work.next_cost[e] = max(cost, work.unlit_cost[e] + problem.subband_cost[counts[e]] + problem.distance[u, v])
+        alone = problem.subband_cost[unpaid] + problem.distance[u, v] if unpaid >= 0 else 0.0
+        work.next_cost[e] = max(cost if unpaid > 0 else -np.inf, work.unlit_cost[e] + alone)
     return cost
 
 
@@ -238,21 +252,19 @@ def _refine(problem: Problem, prices: Array, work: Work, e: int) -> None:
     nodes, demands = len(problem.distance), len(problem.traffic.size)
     u, v = e // nodes, e % nodes
     if work.known[e] == _ESTIMATED:
-        profit, here, there = work.reals[0], prices[u * demands :], prices[v * demands :]
+        profit, here, there = work.wholes[2], prices[u * demands :], prices[v * demands :]
         for k in range(demands):
-            profit[k] = there[k] - here[k]
-        if len(work.bonus):
-            for k in range(demands):
-                profit[k] += work.bonus[e, k]
-        for k in range(demands):
-            work.old_profit[e, k] = max(profit[k], 0.0)
+            work.old_profit[e, k] = max(there[k] - here[k] + (work.bonus[e, k] if len(work.bonus) else 0.0), 0.0)
+            profit[k] = work.old_profit[e, k]
         _, _, size, room = problem.traffic
-        earned = best_load(profit, size, room, work.loads[e], work.reals[1], work.wholes[0], work.wholes[1])
+        earned = best_load(profit, size, room, work.loads[e], work.wholes[0], work.wholes[1])
         work.unlit_cost[e] -= earned
         work.old_earnings[e] = earned
-        lighting = problem.subband_cost[0] + problem.distance[u, v]
+        lighting = 0.0 if problem.paid[e] else problem.subband_cost[0] + problem.distance[u, v]
+    elif work.counts[e] < problem.paid[e]:
+        lighting = 0.0
     else:
-        work.subband[e], lighting = _lighting(problem, work, u, v, work.counts[e])
+        work.subband[e], lighting = _lighting(problem, work, u, v, work.counts[e] - problem.paid[e])
     work.known[e] += 1
     work.next_cost[e] = work.unlit_cost[e] + lighting
 
@@ -260,7 +272,7 @@ def _refine(problem: Problem, prices: Array, work: Work, e: int) -> None:
 @lean_kernel
 def _lighting(problem: Problem, work: Work, u: int, v: int, taken: int) -> tuple[int, float]:
     """The cheapest subband from u to v after the `taken` cheapest, with its cost, tolls included."""
-    costs, best, tried = work.reals[2], 0, 0
+    costs, best, tried = work.reals[1], 0, 0
     for w in range(min(len(problem.subband_cost), len(work.length) + taken + 1)):
         cost = problem.subband_cost[w] + problem.distance[u, v]
         if w and not taken and cost >= costs[best]:

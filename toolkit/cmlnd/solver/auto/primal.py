@@ -10,7 +10,6 @@ from cmlnd.solver.auto.relaxation import Relaxation, State
 from cmlnd.solver.heuristic.annealer import HOT, Annealer
 
 _MOST_SHARE, _LEAST_SHARE = 0.7, 0.08  # for each second of the ascent
-_BRIEF = 500_000  # microseconds: the most that the first cooling or a guided one may keep the bound waiting
 _GUIDED_TURNS = 6  # between two long coolings
 
 
@@ -19,17 +18,13 @@ class Primal:
         self.relaxation, self.run = relaxation, relaxation.run
         self.annealers = [Annealer(self.run, relaxation.network, i) for i in range(self.run.settings.threads)]
         self.size = len(self.run.instance.demands)
-        self.brief = 1 + int(_BRIEF / self.annealers[0].move_cost)
-        step_cost = 15 + relaxation.nodes**2 * len(relaxation.problem.traffic.size) / 200  # in microseconds, roughly
+        step_cost = 15 + relaxation.nodes**2 * len(relaxation.traffic.size) / 200  # in microseconds, roughly
         self.moves_per_step = step_cost / self.annealers[0].move_cost
         self.credit = 0.0
         self.steps = self.turn = self.moves = self.last_success = 0
 
     def begin(self, helpers: Executor | None) -> None:
-        self._each(
-            partial(Annealer.cool, moves=min(self.brief, self.size**2 + 10 * self.size), start=self.run.solution),
-            helpers,
-        )
+        self._each(partial(Annealer.cool, moves=self.annealers[0].first_moves, start=self.run.solution), helpers)
 
     def visit(self, state: State, helpers: Executor | None = None) -> None:
         """Spend what the ascent's steps since the last visit have earned."""
@@ -42,10 +37,8 @@ class Primal:
             self.turn += 1
             lap, guided = divmod(self.turn, _GUIDED_TURNS + 1)
             if guided:
-                moves, installed = (
-                    min(self.brief, 15 * self.size),
-                    state.estimate[: nodes * nodes].reshape(nodes, nodes),
-                )
+                moves = min(self.annealers[0].brief_moves, 15 * self.size)
+                installed = state.estimate[: nodes * nodes].reshape(nodes, nodes)
                 self._each(partial(Annealer.follow, installed=installed, moves=moves), helpers)
             else:
                 moves = min(1 + self.moves // 2, 5 * self.size**3)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
+from fractions import Fraction
 from math import inf
 from threading import local
 from typing import NamedTuple
@@ -14,9 +14,12 @@ import numpy as np
 from cmlnd.problem.packing import bin_bound
 from cmlnd.solver.auto.ascent import ascend, propagate, rescale, tighten
 from cmlnd.solver.auto.cuts import Cut, Separator, stacked
-from cmlnd.solver.auto.lagrangian import Cuts, Problem, Work, new_work, offsets
-from cmlnd.solver.network import Array, Network, Traffic
-from cmlnd.solver.run import Run
+from cmlnd.solver.auto.knapsack import MAX_ROOM
+from cmlnd.solver.auto.lagrangian import Cuts, Work, new_work, offsets
+from cmlnd.solver.auto.objective import Objective, Objectives, Scale
+from cmlnd.solver.compiled import Array
+from cmlnd.solver.network import Network, Traffic
+from cmlnd.solver.run import Bound, Run
 
 _MAX_DEMANDS = 400
 _MAX_PROFITS = 4_000_000  # arcs × demands
@@ -27,16 +30,17 @@ _FIRST_STRIDE, _LEAST_STRIDE = 0.1, 0.02
 
 # In costs of the cheapest lightpath: a bound this near the one without multipliers is flat, and one this far below the
 # cutoff leaves so much for detours that they hardly matter.
-_FLAT_RISE, _AMPLE_SLACK = 0.15, 0.7
+_FLAT_RISE, _AMPLE_SLACK = Fraction(15, 100), Fraction(7, 10)
 # The weight of the cost beside the number of lightpaths, with ample slack and with little.
-_COUNTING_WEIGHT, _DETOUR_WEIGHT = 0.05, 10.0
+_COUNTING_WEIGHT, _DETOUR_WEIGHT = Fraction(1, 20), 10
+_OUTGROWN = 128  # typical lightpaths: a multiplier this large calls for a coarser scale
 
 
 class Flat(NamedTuple):
     """The number of lightpaths and the bound at the node where the cost was found flat: see `Relaxation.focus`."""
 
     total: int
-    bound: float
+    bound: Bound
 
 
 @dataclass
@@ -48,13 +52,14 @@ class State:
     """
 
     box: Array
+    scale: Scale
     prices: Array
     direction: Array
     estimate: Array
     riding: Array
     cuts: Sequence[Cut]
-    bound: float = 0.0
-    value: float = -inf
+    bound: Bound = 0
+    value: Bound = -inf
     stride: float = _FIRST_STRIDE
     flat: Flat | None = None
     unflattened: State | None = field(default=None, repr=False)
@@ -64,71 +69,49 @@ class State:
         arrays = {name: getattr(self, name).copy() for name in ("box", "prices", "direction", "estimate")}
         return replace(self, **arrays, riding=self.riding[:0])
 
-
-class Objective(NamedTuple):
-    """On a node's designs, the objective of `problem` is `weight` × cost + `shift`."""
-
-    problem: Problem
-    weight: float
-    shift: float
-
-    def of(self, cost: float) -> float:
-        return self.weight * cost + self.shift
+    def restart(self, prices: Array, cuts: Sequence[Cut]) -> None:
+        self.prices, self.cuts, self.rows = prices, cuts, None
+        self.direction, self.stride, self.value = np.zeros_like(prices), _FIRST_STRIDE, -inf
 
 
 class Relaxation:
-    """Bounds are in the network's scaled costs."""
+    """Bounds are exact numbers of the run's units. Multipliers are in the steps of the state's objective."""
 
     def __init__(self, run: Run, network: Network) -> None:
         self.run, self.network, self.nodes = run, network, network.roadms
-        traffic = network.relaxed
+        traffic = network.exact.within(MAX_ROOM)
         if not run.settings.cuts:
             # Leaving out the smallest demands only weakens the bound, and keeps a step affordable.
             kept = np.sort(np.argsort(-traffic.size, kind="stable")[: min(_MAX_DEMANDS, _MAX_PROFITS // self.nodes**2)])
             traffic = Traffic(traffic.origin[kept], traffic.destination[kept], traffic.size[kept], traffic.room)
-        self.problem = Problem(network.fibres, traffic, network.subband_cost, network.distance, network.last_fibre)
-        self.separator = Separator(run, network)
-        self.unit = float(run.unit / network.scale)
-        self.cheapest = float(network.subband_cost[0] + network.fibres.cost.min())
-        # No design can light more than every subband of every fibre.
-        self.dearest = len(network.fibres.cost) * network.subband_cost.sum()
-        self.dearest += len(network.subbands) * network.fibres.cost.sum()
+        self.traffic, self._box = traffic, self._first_box()
+        lightpaths = int(self._box[1, -1])
+        self.objectives = Objectives(run, network, traffic, lightpaths)
+        self.separator = Separator(run, network, lightpaths)
+        self.cheapest = self.objectives.subband_cost[0] + min(self.objectives.fibre_cost)
+        self.first_scale = Scale(10 * network.scale / run.unit)
         self.halt = np.zeros(1, np.bool_)
         self.steps = 0
         self._threads = local()
         self._no_cuts = stacked((), self.nodes)
-        self._surcharged = cache(self._new_surcharged)
-        self.first_cut = offsets(self.problem, self._work)[2]
+        self.first_cut = offsets(self.objectives.get(self.first_scale).problem, self.work)[2]
 
-    @property
-    def cutoff(self) -> float:
-        """A node with this bound holds no design that is cheaper than the best so far."""
-        upper = self.run.upper
-        margin = 0.01 if upper < 1e6 else 0.9  # of a unit, against rounding errors
-        return float(min((upper - 1 + margin) * self.unit, 1.001 * self.dearest + 1))
+    def is_open(self, state: State) -> bool:
+        """Whether its bound leaves room for a better design."""
+        return state.bound <= self.run.cutoff
 
     def root(self) -> State:
-        network, nodes = self.network, self.nodes
-        origin, destination, size, room = network.relaxed
-        arcs, subbands = nodes * nodes, len(network.subbands)
-        box = np.zeros((2, arcs + 2 * nodes + 1), np.int64)
-        joined = np.isfinite(network.distance[:, :nodes]) & ~np.eye(nodes, dtype=bool)
-        box[1, :arcs] = joined.ravel() * min(subbands, len(size))
-        box[0, arcs:-1] = [
-            bin_bound(size[end == v].tolist(), room) for end in (origin, destination) for v in range(nodes)
-        ]
-        box[1, arcs:-1] = np.tile(np.minimum(np.diff(network.fibres.first)[:nodes] * subbands, len(size)), 2)
-        box[1, -1] = box[1, arcs:-1].sum()
+        prices = self._first_prices(self.first_scale)
+        riding = np.zeros((self.nodes**2 if self.separator.families else 0, len(self.traffic.size)))
+        means = np.zeros_like(prices), np.zeros(self._box.shape[1]), riding
+        return State(self._box.copy(), self.first_scale, prices, *means, self.separator.given)
 
-        origin, destination, size, room = self.problem.traffic
-        cuts, demands = self.separator.given, np.arange(len(size))
-        prices = np.zeros(self.first_cut + len(cuts))
-        potentials = prices[: nodes * len(size)].reshape(nodes, -1)
-        share = (network.subband_cost[0] + network.distance[origin, destination]) * (size / room)
-        potentials[:] = share / 2
-        potentials[origin, demands], potentials[destination, demands] = 0, share
-        riding = np.zeros((arcs if self.separator.families else 0, len(size)))
-        return State(box, prices, np.zeros_like(prices), np.zeros(box.shape[1]), riding, cuts)
+    def change_scale(self, state: State, scale: Scale) -> None:
+        """Start the ascent afresh on other costs."""
+        if state.flat is not None:
+            state.box[0, -1] = state.flat.total
+        state.scale, state.flat, state.unflattened = scale, None, None
+        state.restart(self._first_prices(scale), self.separator.given)
 
     def focus(self, state: State) -> None:
         """Where the total is fixed, use the bound that needs no multipliers, and choose what to minimise.
@@ -141,16 +124,18 @@ class Relaxation:
             state.box[0, -1] = state.flat.total
         if state.box[0, -1] < state.box[1, -1]:
             return
-        cutoff, plain = self.cutoff, inf
+        cutoff, objective, plain = self.run.cutoff, self.objectives.get(state.scale), inf
         if propagate(state.box.copy(), self.nodes):
-            plain = tighten(self.problem, self._no_cuts, state.box, np.zeros(self.first_cut), self._work, cutoff)
-        state.bound = max(state.bound, plain)
-        flat = state.bound < max(plain + _FLAT_RISE * self.cheapest, cutoff - _AMPLE_SLACK * self.cheapest)
-        if state.flat is None and flat and state.bound < cutoff and self.cheapest:
+            none = self._no_cuts, state.box, np.zeros(self.first_cut)
+            plain = tighten(objective.problem, *none, self.work, objective.beyond(cutoff))
+        unpaid = int(state.box[1, -1]) - len(state.scale.paid)
+        least = max(objective.cost(plain), state.scale.sunk + self.cheapest * unpaid)
+        state.bound = max(state.bound, least)
+        flat = state.bound < max(least + _FLAT_RISE * self.cheapest, cutoff - _AMPLE_SLACK * self.cheapest)
+        if state.flat is None and flat and self.is_open(state) and 8 * self.cheapest > state.scale.typical:
             source = state.unflattened or state
-            state.prices, state.cuts, state.rows = source.prices.copy(), source.cuts, None
-            state.direction, state.stride, state.value = np.zeros_like(state.prices), _FIRST_STRIDE, -inf
-            state.flat = Flat(int(state.box[1, -1]), state.bound)
+            state.restart(source.prices.copy(), source.cuts)
+            state.scale, state.flat = source.scale, Flat(int(state.box[1, -1]), state.bound)
         if state.flat is not None:
             state.box[0, -1] = 0
 
@@ -159,16 +144,18 @@ class Relaxation:
     ) -> None:
         """Climb, fix and cut, until so many `rounds` in a row each close less than this `share` of the gap."""
         idle = 0
-        while not self.run.over and state.bound < self.cutoff:
+        while not self.run.over and self.is_open(state):
             before = state.value
             self.climb(state, _ROUND_STEPS)
             if report is not None:
                 report(state)
-            cutoff = self.cutoff
-            if state.bound >= cutoff or self.run.over:
+            cutoff = self.run.cutoff
+            if state.bound > cutoff or self.run.over:
                 return
+            if self._coarsen(state):
+                continue
             self.fix(state)
-            closed = (state.value - before) / (cutoff - before) if before > -inf else 0.5
+            closed = 0.5 if before == -inf else float(state.value - before) / max(float(cutoff - before), 0.01)
             idle = idle + 1 if closed < share else 0
             if idle == rounds:
                 break
@@ -178,27 +165,27 @@ class Relaxation:
         if not propagate(state.box, self.nodes):
             state.bound = inf
 
-    def climb(self, state: State, steps: int, *, afar: bool = False) -> None:
-        """Take steps of the ascent. `afar` says that the multipliers may be out by a large factor."""
+    def climb(self, state: State, steps: int, *, rescaled: bool = False) -> None:
+        """Take steps of the ascent. `rescaled` first tries multiples, for multipliers that may be far out."""
         if not propagate(state.box, self.nodes):
             state.bound = state.value = inf
             return
         if state.rows is None:
             state.rows = stacked(state.cuts, self.nodes)
-        objective, cutoff = self.objective(state), self.cutoff
-        given, target = (objective.problem, state.rows, state.box, state.prices), objective.of(cutoff)
-        if afar:
-            rescale(*given, self._work, target)
-        means = state.direction, state.estimate, state.riding
-        value, state.stride = ascend(*given, *means, self._work, self.halt, target, state.stride, steps)
-        state.value = cutoff + (value - target) / objective.weight
+        objective, limit = self.objective(state), self.objectives.multiplier_limit(state.rows)
+        given, target = (objective.problem, state.rows, state.box, state.prices), objective.beyond(self.run.cutoff)
+        if rescaled:
+            rescale(*given, self.work, target, limit)
+        means, sizes = (state.direction, state.estimate, state.riding), (limit, float(self.objectives.resolution))
+        value, state.stride = ascend(*given, *means, self.work, self.halt, target, *sizes, state.stride, steps)
+        state.value = objective.cost(value)
         state.bound = max(state.bound, state.value)
         self.steps += steps
 
     def fix(self, state: State) -> None:
-        """Rule out the counts at which the multipliers of the last climb reach the cutoff."""
+        """Rule out the counts at which the multipliers of the last climb pass the cutoff."""
         objective = self.objective(state)
-        tighten(objective.problem, state.rows, state.box, state.prices, self._work, objective.of(self.cutoff))
+        tighten(objective.problem, state.rows, state.box, state.prices, self.work, objective.beyond(self.run.cutoff))
 
     def cut(self, state: State) -> None:
         """Swap the cuts that have no price for those that the estimate violates."""
@@ -214,21 +201,52 @@ class Relaxation:
 
     def objective(self, state: State) -> Objective:
         if state.flat is None:
-            return Objective(self.problem, 1.0, 0.0)
-        ample = self.cutoff - state.flat.bound > _AMPLE_SLACK * self.cheapest
-        weight = _COUNTING_WEIGHT if ample else _DETOUR_WEIGHT
-        return Objective(self._surcharged(weight), weight, (1 - weight) * self.cheapest * state.flat.total)
+            return self.objectives.get(state.scale)
+        weight: Fraction | int = _COUNTING_WEIGHT
+        if self.run.cutoff - state.flat.bound < _AMPLE_SLACK * self.cheapest:
+            weight, unpaid = _DETOUR_WEIGHT, state.flat.total - len(state.scale.paid)
+            detours = max(1, self.run.cutoff - state.scale.sunk - unpaid * self.cheapest)
+            while 8 * weight * detours < self.cheapest:  # a high cost that all lightpaths share must not drown them
+                weight *= 4
+        return self.objectives.get(state.scale, weight, self.cheapest, state.flat.total)
 
-    def _new_surcharged(self, weight: float) -> Problem:
-        fibres, _, subband_cost, distance, _ = self.problem
-        return self.problem._replace(
-            fibres=fibres._replace(cost=weight * fibres.cost),
-            subband_cost=weight * subband_cost + (1 - weight) * self.cheapest,
-            distance=weight * distance,
-        )
+    def _coarsen(self, state: State) -> bool:
+        """Go over to larger steps if the multipliers, or the costs that they lead to, near their limit."""
+        value = (state.value - (objective := self.objective(state)).offset) // objective.step
+        size = max(int(state.prices.max()), 4 * value // len(self.run.instance.demands))
+        if (factor := int(size // self.objectives.resolution)) < _OUTGROWN:
+            return False
+        state.scale = state.scale._replace(typical=state.scale.typical * factor)
+        state.prices, state.stride, state.value = state.prices // factor, _FIRST_STRIDE, -inf
+        return True
+
+    def _first_box(self) -> Array:
+        network, nodes = self.network, self.nodes
+        origin, destination, size, room = network.exact
+        arcs, subbands = nodes * nodes, len(network.subbands)
+        box = np.zeros((2, arcs + 2 * nodes + 1), np.int64)
+        joined = np.isfinite(network.distance[:, :nodes]) & ~np.eye(nodes, dtype=bool)
+        box[1, :arcs] = joined.ravel() * min(subbands, len(size))
+        box[0, arcs:-1] = [
+            bin_bound(size[end == v].tolist(), room) for end in (origin, destination) for v in range(nodes)
+        ]
+        box[1, arcs:-1] = np.tile(np.minimum(np.diff(network.fibres.first)[:nodes] * subbands, len(size)), 2)
+        box[1, -1] = box[1, arcs : arcs + nodes].sum()
+        return box
+
+    def _first_prices(self, scale: Scale) -> Array:
+        """Each demand pays its share of a direct lightpath."""
+        problem, (origin, destination, size, room) = self.objectives.get(scale).problem, self.traffic
+        direct = problem.subband_cost[0] + problem.distance[origin, destination]
+        share = (np.minimum(direct, self.objectives.resolution) if scale.paid else direct) * (size / room)
+        prices, demands = np.zeros(self.first_cut + len(self.separator.given)), np.arange(len(size))
+        potentials = prices[: self.nodes * len(size)].reshape(self.nodes, -1)
+        potentials[:] = share / 2
+        potentials[origin, demands], potentials[destination, demands] = 0, share
+        return prices
 
     @property
-    def _work(self) -> Work:
+    def work(self) -> Work:
         if not hasattr(self._threads, "work"):
-            self._threads.work = new_work(self.problem, bool(self.run.settings.cuts))
+            self._threads.work = new_work(self.objectives.get(self.first_scale).problem, bool(self.run.settings.cuts))
         return self._threads.work

@@ -1,127 +1,103 @@
-"""The search tree, on SCIP. Its variables are the counts of lightpaths, and the Lagrangian stands in for its LP."""
+"""The search tree: best bound first, with short dives."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
-from typing import Any
+from dataclasses import dataclass, field
+from heapq import heappop, heappush
+from itertools import count
+from math import inf
 
 import numpy as np
-from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr
 
 from cmlnd.solver.auto.branching import Brancher, Child
 from cmlnd.solver.auto.relaxation import Relaxation, State
-from cmlnd.solver.auto.topology import Stopped, settle
-from cmlnd.solver.network import Array
-from cmlnd.solver.scip import add_lazy, guarded, new_model, optimize
+from cmlnd.solver.auto.topology import Stopped, Topologies
+from cmlnd.solver.run import Bound
 
-_SETTINGS = {
-    "lp/solvefreq": -1,
-    "conflict/enable": False,
-    "misc/scaleobj": False,
-    "misc/allowstrongdualreds": False,
-    "misc/allowweakdualreds": False,
-    "nodeselection/bfs/stdpriority": 1_000_000,
-}
 _NEARLY_WHOLE = 0.15
-_LARGEST_BOUND = 2.0**45  # in units: SCIP is told no more than this, since it takes 1e20 for infinity
+_DIVE = 4  # a child is next while its bound is within this fraction, 1/4, of the gap above the least one
 _OPEN_BYTES = 2e9  # once the open nodes hold this much, the search goes depth first, which opens few more
 
 
-def explore(relaxation: Relaxation, root: State, visit: Callable[[State], None], helpers: Executor | None) -> bool:
-    """Search below `root`, and return whether the whole tree was searched.
-
-    `visit` sees each node that its bound does not cut off. `helpers` work on open nodes before SCIP comes to them.
-    """
-    model = new_model(relaxation.run)
-    try:
-        model.setPresolve(SCIP_PARAMSETTING.OFF)
-        model.setHeuristics(SCIP_PARAMSETTING.OFF)
-        model.setParams(_SETTINGS)
-        model.scale = 1  # with no LP, large values do no harm
-        model.addVar("cost", obj=1)
-        names = relaxation.network.names[: relaxation.nodes]
-        labels = [f"y[{u}:{v}]" for u in names for v in names]
-        labels += [f"{way}[{v}]" for way in ("out", "in") for v in names] + ["total"]
-        free = np.flatnonzero(root.box[0] < root.box[1]).tolist()
-        counts = {place: model.addVar(labels[place], "I", *root.box[:, place].tolist()) for place in free}
-        handler = _Nodes(relaxation, root, counts, visit, helpers)
-        add_lazy(model, handler, "designs", enfopriority=1_000_000, chckpriority=1_000_000)
-        return optimize(model, relaxation.run) == "infeasible"
-    finally:
-        model.free()
+@dataclass(order=True)
+class _Node:
+    bound: Bound
+    value: Bound
+    number: int
+    state: State = field(compare=False)
+    parent: int | None = field(default=None, compare=False)
+    branch: str = field(default="", compare=False)
+    ahead: Future[list[Child]] | None = field(default=None, compare=False)
 
 
-class _Nodes(Conshdlr):
-    """SCIP never holds a design. They go to the run, and their cost comes back as the objective limit."""
+class Tree:
+    """`visit` sees each node that its bound does not cut off. `helpers` work on open nodes before their turn."""
 
-    def __init__(
-        self,
-        relaxation: Relaxation,
-        root: State,
-        counts: dict[int, Any],
-        visit: Callable[[State], None],
-        helpers: Executor | None,
-    ) -> None:
-        self.relaxation, self.counts, self.visit, self.helpers = relaxation, counts, visit, helpers
-        self.run, self.brancher = relaxation.run, Brancher(relaxation)
-        self.open: dict[int, tuple[State, Future[list[Child]] | None]] = {1: (root, None)}
-        self.settled: dict[bytes, bool] = {}
+    def __init__(self, relaxation: Relaxation, visit: Callable[[State], None], helpers: Executor | None) -> None:
+        self.relaxation, self.run, self.visit, self.helpers = relaxation, relaxation.run, visit, helpers
+        self.topologies = Topologies(relaxation.run, relaxation.network)
+        self.brancher = Brancher(relaxation, self.topologies)
+        self.heap: list[_Node] = []
+        self.dive: list[_Node] = []
+        self.numbers = count(1)
 
-    def conslock(self, *_: Any) -> None:
-        """No reduction that needs locks is switched on."""
+    def explore(self, root: State) -> None:
+        """Search below `root` until the run is over, or wide costs have stalled the search."""
+        run = self.run
+        self.heap.append(_Node(root.bound, root.value, next(self.numbers), root))
+        run.tree_nodes = 0
+        while not run.over and not self.brancher.wide.stalled:
+            node = self.dive.pop() if self.dive else heappop(self.heap)
+            if node.bound <= run.cutoff:
+                run.tree_nodes += 1
+                try:
+                    children = self._process(node)
+                except Stopped:
+                    return
+                self._add(node, children)
+            run.bound(self._least())
+            if run.tree_nodes == run.settings.node_limit:
+                run.stop("node limit")
 
-    def conscheck(self, *_: Any) -> dict[str, Any]:
-        return {"result": SCIP_RESULT.INFEASIBLE}
-
-    @guarded(SCIP_RESULT.CUTOFF)
-    def consenfops(self, *_: Any) -> dict[str, Any]:
-        model, node = self.model, self.model.getCurrentNode()
-        state, ahead = self.open.pop(node.getNumber())
-        if len(self.open) * (state.box.nbytes + 3 * state.prices.nbytes) > _OPEN_BYTES:
-            model.setParam("nodeselection/dfs/stdpriority", 2_000_000)
+    def _process(self, node: _Node) -> list[Child]:
+        state, ahead = node.state, node.ahead
         children = self.brancher.expand(state) if ahead is None or ahead.cancel() else ahead.result()
-        try:
-            children = [] if self._finished(state) else children
-        except Stopped:
-            children = [Child(state, 0, -1)]  # the node must stay open, or SCIP would raise its bound past it
-        limit = min(self.relaxation.cutoff / self.relaxation.unit, 2 * _LARGEST_BOUND)
-        model.setObjlimit(limit)
-        children = [child for child in children if child.state.bound < self.relaxation.cutoff]
-        children = [child for child in children if model.isLT(self._units(child.state.bound), limit)]
-        if children:
-            model.updateNodeLowerbound(node, self._units(state.bound))
-        for child, side, place in children:
-            made = model.createChild(-child.value, self._units(child.bound))
-            model.updateNodeLowerbound(made, self._units(child.bound))
-            if place in self.counts:
-                change = model.chgVarUbNode if side else model.chgVarLbNode
-                change(made, model.getTransformedVar(self.counts[place]), child.box[side, place])
-            ahead = None if self.helpers is None else self.helpers.submit(self.brancher.expand, child)
-            self.open[made.getNumber()] = child, ahead
-        return {"result": SCIP_RESULT.BRANCHED if children else SCIP_RESULT.CUTOFF}
+        finished = self._finished(state)
+        self.run.record_node(node.number, node.parent, inf if finished else state.bound, node.branch)
+        return [] if finished else [child for child in children if self.relaxation.is_open(child.state)]
 
     def _finished(self, state: State) -> bool:
         """Look for designs at the node, and say whether it can hold no better one."""
         relaxation = self.relaxation
-        if state.bound < relaxation.cutoff:
+        if relaxation.is_open(state):
             self.visit(state)
-        if state.bound >= relaxation.cutoff:
+        if not relaxation.is_open(state):
             return True
         if self.run.over:
             raise Stopped
         low, high = state.box[:, : relaxation.nodes**2]
         estimate = state.estimate[: len(low)]
         whole, fixed = np.clip(np.rint(estimate).astype(np.int64), low, high), (low == high).all()
-        if fixed or np.abs(estimate - whole).max() < _NEARLY_WHOLE:
-            return bool((self._settle(whole) and (whole == low).all()) or fixed)
-        return False
+        if not fixed and np.abs(estimate - whole).max() >= _NEARLY_WHOLE:
+            return False
+        return self.topologies.settle(whole, low, high) or not relaxation.is_open(state)
 
-    def _settle(self, installed: Array) -> bool:
-        key, nodes = installed.astype(np.int16).tobytes(), self.relaxation.nodes
-        if key not in self.settled:
-            self.settled[key] = settle(self.run, self.relaxation.network, installed.reshape(nodes, nodes))
-        return self.settled[key]
+    def _add(self, parent: _Node, children: list[Child]) -> None:
+        nodes = []
+        for state, branch in children:
+            nodes.append(_Node(state.bound, state.value, next(self.numbers), state, parent.number, branch))
+            if self.helpers is not None:
+                nodes[-1].ahead = self.helpers.submit(self.brancher.expand, state)
+        nodes.sort(reverse=True)
+        if len(self.heap) * (parent.state.box.nbytes + 3 * parent.state.prices.nbytes) > _OPEN_BYTES:
+            self.dive += nodes
+            return
+        if nodes and _DIVE * (nodes[-1].bound - self.run.lower) < self.run.cutoff - self.run.lower:
+            self.dive.append(nodes.pop())
+        for node in nodes:
+            heappush(self.heap, node)
 
-    def _units(self, bound: float) -> float:
-        return min(bound / self.relaxation.unit, _LARGEST_BOUND)
+    def _least(self) -> Bound:
+        return min((node.bound for node in (*self.heap[:1], *self.dive)), default=inf)

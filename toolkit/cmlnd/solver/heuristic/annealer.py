@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from cmlnd.problem import Solution
+from cmlnd.solver.compiled import Array
 from cmlnd.solver.heuristic.design import (
     FREE,
     SOURCE,
@@ -19,11 +20,12 @@ from cmlnd.solver.heuristic.design import (
     new_labels,
 )
 from cmlnd.solver.heuristic.moves import anneal, rebuild
-from cmlnd.solver.network import Array, Network
+from cmlnd.solver.network import Network
 from cmlnd.solver.run import Run
 
 HOT, WARM, COLD = 2.2, 0.7, 0.3
 _SLICE = 5_000  # microseconds between looks at the clock
+_BRIEF = 500_000  # microseconds: the most that the first cooling or a guided one may keep a bound waiting
 
 
 class Annealer:
@@ -37,6 +39,8 @@ class Annealer:
         demands, nodes = len(network.safe.size), len(network.names)
         #: About the microseconds that a move takes. Shares of the work are set by this, and never by the clock.
         self.move_cost = 4 + demands / 2 + nodes / 4 + demands**2 * nodes / 1e5
+        self.brief_moves = 1 + int(_BRIEF / self.move_cost)
+        self.first_moves = min(self.brief_moves, demands**2 + 10 * demands)
         self.rng = np.random.default_rng([run.settings.seed, stream])
 
     def cool(self, moves: int, start: Solution | None = None, hot: float = HOT) -> None:

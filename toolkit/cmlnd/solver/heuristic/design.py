@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cmlnd.solver.network import Array, Fibres, Traffic, heap_pop, heap_push, kernel
+from cmlnd.solver.compiled import Array, kernel
+from cmlnd.solver.network import Fibres, Traffic, heap_pop, heap_push
 
 # The columns of `Design.lightpaths`. A slot whose SUBBAND is FREE holds no lightpath.
 SOURCE, TARGET, SUBBAND, LOAD, RIDERS = range(5)

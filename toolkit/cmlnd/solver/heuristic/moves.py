@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from cmlnd.solver.compiled import Array, kernel
 from cmlnd.solver.heuristic.design import (
     FREE,
     LOAD,
@@ -21,7 +22,7 @@ from cmlnd.solver.heuristic.design import (
     sweep,
     unroute,
 )
-from cmlnd.solver.network import Array, Traffic, kernel
+from cmlnd.solver.network import Traffic
 
 # In the scaled costs of `Network`, where a short lightpath costs about 10.
 UNROUTED = 1e3
