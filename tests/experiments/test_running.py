@@ -9,15 +9,18 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import dask
 import pandas as pd
 import psutil
 import pytest
-from distributed import Client
+from distributed import Client, LocalCluster
 
 import cmlnd
-from cmlnd import InputError, SolverError, complete_instance
+from cmlnd import CmlndError, InputError, SolverError, complete_instance
+from cmlnd._dask import DaskExecutor
 from cmlnd.experiments import Batch, executor, load, run, running
 from cmlnd.experiments.solving import perform
+from cmlnd.polyhedra import sweeps
 
 CORNER = Path(__file__).parents[1] / "data" / "corner"
 FILES = [CORNER / f"{name}.json" for name in ("transit-1", "priced-3", "scarce-0")]
@@ -122,12 +125,19 @@ def test_a_job_past_the_memory_limit_fails_alone():
         assert pool.submit(pow, 2, 3).result() == 8
 
 
+def test_memory_that_a_job_leaves_behind_does_not_count_against_the_next():
+    def leak():
+        sys.__dict__.setdefault("leaked", []).append(b"x" * 300_000_000)
+        time.sleep(0.2)  # long enough to be measured
+
+    with executor(memory_limit=0.55) as pool:
+        assert [pool.submit(leak).result() for _ in range(2)] == [None, None]
+
+
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
 def test_a_killed_batch_resumes_with_every_run_once(tmp_path, how, in_process):
-    # A test run in the background would pass on an ignored SIGINT.
-    main = "import signal, cmlnd.cli.main as cli; signal.signal(2, signal.default_int_handler); exit(cli.main())"
     arguments = ["experiment", "run", *FILES, "--methods", "compact", "--seeds", "0,1,2,3", "--out", tmp_path]
-    with subprocess.Popen([sys.executable, "-c", main, *arguments], stderr=subprocess.PIPE, text=True) as batch:
+    with subprocess.Popen([sys.executable, "-m", "cmlnd", *arguments], stderr=subprocess.PIPE, text=True) as batch:
         wait_for(lambda: stored(tmp_path))
         workers = psutil.Process(batch.pid).children(recursive=True)
         batch.send_signal(how)
@@ -186,3 +196,83 @@ def test_dask_loses_a_worker_and_gives_the_local_optima(tmp_path, cluster, monke
     pd.testing.assert_frame_equal(runs[columns], run(batch)[columns])
     assert runs.dropna(subset="objective").groupby("instance").objective.max().to_dict() == OPTIMA
     assert len(stored(tmp_path)) == 9
+
+
+def one_worker(folder, **options):
+    return LocalCluster(
+        n_workers=1,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        local_directory=folder,
+        **options,
+    )
+
+
+def test_a_run_that_kills_the_only_worker_fails_alone(tmp_path, monkeypatch):
+    def fragile(instance, settings):
+        if settings["seed"] == 1:
+            os._exit(1)
+        return {"status": "unknown"}, {"status": "unknown"}
+
+    monkeypatch.setattr(running, "perform", fragile)
+    batch = Batch("small:three-fours", methods="compact", seeds=range(4))
+    patience = dask.config.set({"distributed.scheduler.allowed-failures": 0})
+    with patience, one_worker(tmp_path) as cluster, Client(cluster, set_as_default=False) as client:
+        runs = run(batch, out=tmp_path / "out", scheduler=client)
+    assert runs.status.tolist() == ["unknown", "failed", "unknown", "unknown"]
+    assert load(tmp_path / "out").sort_values("seed").status.tolist() == runs.status.tolist()
+    assert "the worker process ended" in runs.error[1]
+
+
+@pytest.fixture
+def second_job_stalls(tmp_path):
+    """A client, and a wrapper that makes the second call of a job wait until the test is over."""
+    first, second, over = (tmp_path / name for name in ("first", "second", "over"))
+
+    def stalling(function):
+        def job(*arguments):
+            (second if first.exists() else first).touch()
+            while second.exists() and not over.exists():
+                time.sleep(0.005)
+            return function(*arguments)
+
+        return job
+
+    with one_worker(tmp_path, processes=False, protocol="tcp://") as cluster:
+        with Client(cluster.scheduler_address, set_as_default=False) as client:
+            yield client, stalling
+        over.touch()
+
+
+def test_a_client_closed_during_a_batch(tmp_path, second_job_stalls, monkeypatch):
+    (client, stalling), out = second_job_stalls, tmp_path / "out"
+    monkeypatch.setattr(running, "perform", stalling(perform))
+    batch = Batch("small:three-fours", methods="compact", seeds=range(3))
+    with ThreadPoolExecutor(1) as thread:
+        remote = thread.submit(run, batch, out=out, scheduler=client)
+        wait_for(lambda: stored(out))
+        client.close()
+        with pytest.raises(CmlndError, match=r"client is closed.*finished runs are kept"):
+            remote.result()
+    with pytest.raises(CmlndError, match="client is closed"):
+        run(batch, out=out, scheduler=client)
+    assert pd.read_csv(out / "runs.csv").status.tolist() == ["optimal"]
+
+
+def test_a_client_closed_during_a_sweep(second_job_stalls, monkeypatch):
+    (client, stalling), futures = second_job_stalls, []
+    submit = DaskExecutor.submit
+    monkeypatch.setattr(DaskExecutor, "submit", lambda *job: futures.append(submit(*job)) or futures[-1])
+    monkeypatch.setattr(sweeps, "verdict_on", stalling(sweeps.verdict_on))
+    monkeypatch.setattr(sweeps, "_remembered", {})
+    options = {"nodes": 2, "demands": [[4], [4, 4], [6, 6]], "executor": client.get_executor()}
+    with ThreadPoolExecutor(1) as thread:
+        remote = thread.submit(cmlnd.sweep, 1, **options)
+        wait_for(lambda: any(future.done() for future in futures))
+        client.close()
+        with pytest.raises(CmlndError, match="client is closed"):
+            remote.result()
+    with pytest.raises(CmlndError, match="client is closed"):
+        cmlnd.sweep(1, **options)
+    assert len(sweeps._remembered) == 1

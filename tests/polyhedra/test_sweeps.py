@@ -1,11 +1,12 @@
+import os
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 
 import pytest
 
 import cmlnd
-from cmlnd import Cutset, FlowCutset, InputError, LimitError, complete_instance, conjecture, sweep
+from cmlnd import Cutset, FlowCutset, InputError, LimitError, SolverError, complete_instance, conjecture, sweep
 from cmlnd.polyhedra import sweeps
 from cmlnd.polyhedra.cases import members
 
@@ -60,6 +61,29 @@ def test_a_script_with_a_lambda_and_no_main_guard_runs_on_all_cores(tmp_path):
     )
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=300)
     assert (done.stdout, done.stderr) == ("counterexample agrees\n", "")
+
+
+def test_a_worker_that_dies_is_named_as_the_cause(monkeypatch):
+    monkeypatch.setattr(sweeps, "_remembered", {})
+    monkeypatch.setattr(sweeps, "verdict_on", lambda *_: os._exit(1))
+    with pytest.raises(SolverError, match="worker process of the sweep died"):
+        sweep(1, nodes=2, demands=[[4]])
+
+
+def test_verdicts_that_finish_out_of_turn_outlast_a_failure(pool):
+    class LosesTheFirst(Counting):
+        def submit(self, function, *arguments):
+            future, self.jobs = Future(), self.jobs + 1
+            if self.jobs == 1:
+                future.cancel()
+            else:
+                future.set_result(function(*arguments))
+            return future
+
+    options = {"nodes": 2, "demands": [[4], [4, 4], [6, 6]]}
+    with pytest.raises(cmlnd.CmlndError, match="cancelled"):
+        sweep(1, executor=LosesTheFirst(), **options)
+    assert (len(sweep(1, executor=pool, **options)), pool.jobs) == (3, 1)
 
 
 def test_a_typed_family(pool):

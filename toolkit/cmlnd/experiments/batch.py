@@ -12,7 +12,7 @@ from math import prod
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cmlnd._text import count, unknown
+from cmlnd._text import count, excerpt, unknown
 from cmlnd.errors import InputError
 from cmlnd.io import read
 from cmlnd.io.text import FilePath
@@ -126,7 +126,7 @@ def _checked(name: str, value: Any) -> Any:
         return value
     if name == "scip_cuts":
         if not isinstance(value, bool):
-            raise InputError(f"scip_cuts must be true or false, not {value!r:.60}")
+            raise InputError(f"scip_cuts must be true or false, not {excerpt(value)}")
         return value
     option = "seed" if name == "seeds" else name
     value = getattr(Settings(**{option: value}), option)

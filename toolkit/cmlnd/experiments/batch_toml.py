@@ -13,7 +13,7 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from cmlnd._text import unknown
+from cmlnd._text import excerpt, unknown
 from cmlnd.errors import InputError, LimitError
 from cmlnd.experiments.batch import MAX_RUNS, Batch, axis, source_name
 from cmlnd.io import read
@@ -132,7 +132,9 @@ class _File:
         source, name = options.pop("source", None), options.pop("name", None)
         parts = source if isinstance(source, list) and isinstance(entry, dict) else [source]
         if not parts or not all(isinstance(part, str) and part.strip() for part in parts):
-            raise located(self.place("instances"), f"an instance is a file or a table with a source, not {entry!r:.60}")
+            raise located(
+                self.place("instances"), f"an instance is a file or a table with a source, not {excerpt(entry)}"
+            )
         varied = {key: value for key, value in options.items() if isinstance(value, list) and key not in _LISTS}
         with at(self.place(parts[0])):
             if not (number := prod(map(len, varied.values()))):

@@ -5,10 +5,8 @@ from __future__ import annotations
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from importlib.util import find_spec
 from math import isfinite
-from multiprocessing import get_context
 from pathlib import Path
 from statistics import geometric_mean
 from tempfile import TemporaryDirectory
@@ -17,8 +15,10 @@ from typing import NamedTuple
 
 import psutil
 
+from cmlnd._scip import solve_interruptibly
 from cmlnd._text import unknown
 from cmlnd.errors import InputError, SolverError
+from cmlnd.experiments.workers import executor
 from cmlnd.problem import Instance, complete_instance, sndlib
 from cmlnd.problem.recipes import DEFAULT_SUBBANDS
 from cmlnd.solver import solve
@@ -126,11 +126,11 @@ def _require_agreement(timings: Sequence[Timing]) -> None:
 
 
 def _apart(instance: Instance, solver: str, time_limit: float) -> Timing:
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+    with executor() as pool:  # Ctrl-C kills its process, whereas the usual pools wait for the solve
         try:
             return pool.submit(_measure, instance, solver, time_limit).result()
-        except BrokenProcessPool:
-            raise SolverError(f"{solver} crashed on {instance.name}, perhaps for want of memory") from None
+        except SolverError as error:
+            raise SolverError(f"{solver} failed on {instance.name}: {error}") from None
 
 
 _Outcome = tuple[bool, float, float, float]  # whether the search ended, the objective, the bound, the seconds
@@ -157,7 +157,7 @@ def _scip(instance: Instance, time_limit: float) -> _Outcome:
     start = perf_counter()
     model = bare_model(instance)
     model.setParam("limits/time", max(0.0, time_limit - (perf_counter() - start)))
-    model.optimize()
+    solve_interruptibly(model)
     ended = model.getStatus() in ("optimal", "infeasible")
     return ended, model.getPrimalbound(), model.getDualbound(), perf_counter() - start
 

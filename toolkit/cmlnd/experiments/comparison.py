@@ -7,6 +7,7 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
+from cmlnd._text import excerpt
 from cmlnd.errors import InputError
 
 _SOLVED = ("optimal", "infeasible")
@@ -49,7 +50,7 @@ def shifted_geometric_means(runs: pd.DataFrame, *, time_shift: float = 10, node_
     """
     for shift in (time_shift, node_shift):
         if not (isinstance(shift, Real) and 0 < shift < np.inf):
-            raise InputError(f"a shift must be a positive number, not {shift!r:.60}")
+            raise InputError(f"a shift must be a positive number, not {excerpt(shift)}")
     runs = _shared(runs)
     cut_short = (runs.status == "failed") | (runs.stopped == "time limit")
     charged = np.fmax(runs.seconds, runs.time_limit.fillna(runs.seconds.max()).where(cut_short))
@@ -64,7 +65,7 @@ def shifted_geometric_means(runs: pd.DataFrame, *, time_shift: float = 10, node_
 
 def require_columns(runs: pd.DataFrame, *names: str) -> None:
     if not isinstance(runs, pd.DataFrame):
-        raise InputError(f"the runs must be a DataFrame from run() or load(), not {runs!r:.60}")
+        raise InputError(f"the runs must be a DataFrame from run() or load(), not {excerpt(runs)}")
     for name in names:
         if name not in runs:
             raise InputError(f"the runs have no column {name!r}")

@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from cmlnd._text import unknown
+from cmlnd._text import excerpt, unknown
 from cmlnd.errors import InputError
 from cmlnd.io.atomic import safe_cell, write_text
 from cmlnd.io.text import FilePath, as_path
@@ -29,7 +29,7 @@ def table_text(table: pd.DataFrame, style: Style = "markdown") -> str:
     | a\\|b     | 2.50 |
     """
     if not isinstance(table, pd.DataFrame):
-        raise InputError(f"a table must be a DataFrame, not {table!r:.60}")
+        raise InputError(f"a table must be a DataFrame, not {excerpt(table)}")
     if style not in SUFFIXES.values():
         raise unknown("table style", style, SUFFIXES.values())
     if style == "latex":

@@ -11,6 +11,8 @@ import pandas as pd
 from tqdm import tqdm
 
 from cmlnd import __version__
+from cmlnd._dask import ABANDONED
+from cmlnd._text import excerpt
 from cmlnd.errors import CmlndError, InputError
 from cmlnd.experiments import store
 from cmlnd.experiments.batch import Batch, Job, jobs
@@ -43,7 +45,7 @@ def run(
     1  three-fours  compact  optimal       52.0
     """
     if not isinstance(batch, Batch):
-        raise InputError(f"run needs a Batch, not {batch!r:.60}; read_batch() opens a TOML file")
+        raise InputError(f"run needs a Batch, not {excerpt(batch)}; read_batch() opens a TOML file")
     wanted = {job.key: job for job in jobs(batch)}
     shown = progress if progress is not None else "ipykernel" in sys.modules or sys.stderr.isatty()
     with executor(workers=workers, scheduler=scheduler, memory_limit=memory_limit) as pool:
@@ -55,6 +57,8 @@ def run(
             bar = tqdm(total=len(wanted), initial=len(wanted) - len(futures), unit="run", disable=not shown)
             with bar:
                 for future in as_completed(futures):
+                    if future.cancelled() or isinstance(future.exception(), CancelledError):
+                        continue  # no fault of the run's, so it is not recorded as failed
                     job = futures.pop(future)
                     record, result = _outcome(job, future)
                     if folder is not None:
@@ -62,6 +66,9 @@ def run(
                     records[job.key] = record
                     bar.set_postfix_str(f"{record['method']}: {record['status']}", refresh=False)
                     bar.update()
+            if futures:
+                kept = "" if out is None else "; the finished runs are kept"
+                raise CmlndError(f"the batch did not end: {ABANDONED}{kept}")
         finally:
             rows = [records[key] for key in wanted if key in records]
             if folder is not None:
@@ -74,8 +81,6 @@ def _outcome(job: Job, future: Future[Any]) -> tuple[store.Record, dict[str, Any
     instance, settings = job.instance, dict(job.settings)
     try:
         figures, result = future.result()
-    except CancelledError:  # no fault of the run's, so it is not recorded as failed
-        raise CmlndError("Dask cancelled the batch, or its scheduler went away; the finished runs are kept") from None
     except Exception as error:
         cause = str(error) if isinstance(error, CmlndError) else f"{type(error).__name__}: {error}".strip(": ")
         figures = {"status": "failed", "error": " ".join(cause.split())[:500], "cmlnd_version": __version__}

@@ -19,8 +19,10 @@ import psutil
 from loky.backend import get_context
 from tqdm import tqdm
 
+from cmlnd._dask import DaskExecutor
+from cmlnd._text import excerpt
 from cmlnd.errors import InputError, SolverError
-from cmlnd.problem.numbers import whole
+from cmlnd.problem.numbers import as_float, whole
 
 MAX_WORKERS = 1_024
 _POLL_SECONDS = 0.05
@@ -33,8 +35,8 @@ def executor(
 ) -> Iterator[Executor]:
     """An executor for `run` and for `cmlnd.sweep`. Leaving the block ends whatever is still running.
 
-    By default it has `workers` local processes (one), each allowed `memory_limit` GB. A process that dies fails its own
-    job and no other. `scheduler` is a Dask scheduler's address, or a `dask.distributed.Client`, which stays open.
+    By default it has `workers` local processes (one), each allowed `memory_limit` GB. `scheduler` is a Dask scheduler's
+    address, or a `dask.distributed.Client`, which stays open. A job that kills its process fails, and no other.
 
     >>> with executor(workers=2) as pool:
     ...     list(pool.map(abs, [-1, -2]))
@@ -43,17 +45,17 @@ def executor(
     if workers is not None and whole(workers, "the number of workers", 1) > MAX_WORKERS:
         raise InputError(f"the number of workers must be at most {MAX_WORKERS:,}, not {workers:,}")
     if memory_limit is not None and not (isinstance(memory_limit, Real) and memory_limit > 0):
-        raise InputError(f"the memory limit must be a positive number of GB, not {memory_limit!r:.60}")
+        raise InputError(f"the memory limit must be a positive number of GB, not {excerpt(memory_limit)}")
     with ExitStack() as stack:
         if scheduler is None:
-            yield stack.enter_context(_Processes(workers or 1, 1e9 * (memory_limit or inf)))
+            yield stack.enter_context(_Processes(workers or 1, 1e9 * as_float(memory_limit or inf)))
             return
         if workers is not None or memory_limit is not None:
             raise InputError("on Dask, the number of workers and their memory limit are set when they are started")
         client = stack.enter_context(_connect(scheduler)) if isinstance(scheduler, str) else scheduler
         if not hasattr(client, "get_executor"):
-            raise InputError(f"the scheduler must be an address or a dask.distributed.Client, not {scheduler!r:.60}")
-        pool = client.get_executor(pure=False)
+            raise InputError(f"the scheduler must be an address or a dask.distributed.Client, not {excerpt(scheduler)}")
+        pool = DaskExecutor(client)
         stack.callback(pool.shutdown, wait=False)
         yield pool
 
@@ -134,7 +136,11 @@ class _Process:
                     cause = f"it went past the memory limit of {memory / 1e9:g} GB"
                     break
             else:
-                return self._answers.recv_bytes()
+                answer = self._answers.recv_bytes()
+                with suppress(psutil.NoSuchProcess):
+                    if usage.memory_info().rss > memory / 2:  # what this job left must not count against the next
+                        self.end()
+                return answer
         if cause is None:
             self._process.join(1)
             cause = _cause(self._process.exitcode)

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, ClassVar, Literal
 
-from cmlnd._text import unknown
+from cmlnd._text import excerpt, unknown
 from cmlnd.errors import InputError
 from cmlnd.inequalities.row import Row
 from cmlnd.inequalities.space import Point
@@ -55,7 +55,7 @@ def as_side(nodes: Iterable[Node]) -> frozenset[Node]:
 def as_arc(arc: Iterable[Node]) -> Arc:
     ends = () if isinstance(arc, str) or not isinstance(arc, Iterable) else tuple(arc)
     if len(ends) != 2:
-        raise InputError(f"an arc is a pair of nodes such as ('A', 'B'), not {arc!r}")
+        raise InputError(f"an arc is a pair of nodes such as ('A', 'B'), not {excerpt(arc)}")
     return node_name(ends[0], "the arc"), node_name(ends[1], "the arc")
 
 
@@ -72,7 +72,8 @@ def require_arc(instance: Instance, arc: Arc, subband: int = 1) -> None:
     if arc[0] == arc[1]:
         raise InputError(f"an arc joins two different nodes, not {arc[0]!r} to itself")
     if subband not in instance.subbands:
-        raise InputError(f"there is no subband {subband!r}: the instance has {len(instance.subbands)}, counted from 1")
+        have = len(instance.subbands)
+        raise InputError(f"there is no subband {excerpt(subband)}: the instance has {have}, counted from 1")
 
 
 def cut_arcs(instance: Instance, side: frozenset[Node]) -> list[Arc]:

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from fractions import Fraction
-from numbers import Rational
 from typing import Any, get_args
 
-from cmlnd._text import unknown
+from cmlnd._text import excerpt, unknown
 from cmlnd.errors import InputError
 from cmlnd.inequalities.base import Inequality, PolytopeKind
-from cmlnd.inequalities.row import Coefficient, Row
+from cmlnd.inequalities.row import Row
 from cmlnd.inequalities.space import Space
 from cmlnd.problem import Instance
-from cmlnd.problem.numbers import exact
+from cmlnd.problem.numbers import rational
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -32,7 +30,7 @@ class LinearInequality(Inequality):
 
     def __init__(self, relation: Any, *, family: str = "custom", polytope: PolytopeKind = "printed") -> None:
         if not isinstance(family, str) or not family.strip():
-            raise InputError(f"a family's name must be text, not {family!r:.60}")
+            raise InputError(f"a family's name must be text, not {excerpt(family)}")
         if polytope not in get_args(PolytopeKind):
             raise unknown("polytope", polytope, get_args(PolytopeKind))
         vars(self).update(written=as_row(relation), family=family, polytope=polytope)
@@ -73,18 +71,11 @@ def as_row(inequality: Any, instance: Instance | None = None) -> Row:
         row = inequality if isinstance(inequality, Row) else _typed_row(inequality)
     if row.sense == "==":
         raise InputError("expected an inequality, not an equation; write it with <= or >=")
-    return Row({variable: _rational(c) for variable, c in row.terms.items()}, row.sense, _rational(row.rhs))
+    terms = {variable: rational(c, "a coefficient") for variable, c in row.terms.items()}
+    return Row(terms, row.sense, rational(row.rhs, "a coefficient"))
 
 
 def _typed_row(relation: object) -> Row:
     from cmlnd.inequalities.symbolic import relation_row  # sympy takes a while to import
 
     return relation_row(relation)
-
-
-def _rational(value: object) -> Coefficient:
-    if isinstance(value, Rational):
-        number = Fraction(int(value.numerator), int(value.denominator))
-    else:
-        number = exact(value, "a coefficient")
-    return number.numerator if number.denominator == 1 else number

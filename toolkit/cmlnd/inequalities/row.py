@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
 
+from cmlnd._text import excerpt
 from cmlnd.errors import InputError
 from cmlnd.inequalities.space import Point, Space, X, Y
 from cmlnd.problem.numbers import spell
@@ -29,7 +30,7 @@ class Row:
 
     def __post_init__(self) -> None:
         if self.sense not in ("<=", ">=", "=="):
-            raise InputError(f"a row's sense is '<=', '>=' or '==', not {self.sense!r}")
+            raise InputError(f"a row's sense is '<=', '>=' or '==', not {excerpt(self.sense)}")
 
     def __hash__(self) -> int:
         return hash((frozenset(self.terms.items()), self.sense, self.rhs))

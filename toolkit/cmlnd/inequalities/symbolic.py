@@ -11,6 +11,7 @@ from typing import Any
 
 import sympy
 
+from cmlnd._text import excerpt
 from cmlnd.errors import InputError
 from cmlnd.inequalities.base import as_arc
 from cmlnd.inequalities.row import Row, Sense
@@ -86,7 +87,7 @@ def symbols() -> tuple[_Letter, _Letter, _Letter]:
 def relation_row(relation: object) -> Row:
     """The row of a linear sympy relation. A symbol that is not from `symbols` stands for the variable of its name."""
     if not isinstance(relation, sympy.Rel):
-        raise InputError(f"expected an inequality, not {relation!r:.60}")
+        raise InputError(f"expected an inequality, not {excerpt(relation)}")
     if relation.rel_op not in _SENSES:
         raise InputError(f"write the inequality with <= or >=, not {relation.rel_op}")
     terms: dict[Hashable, Fraction] = {}
@@ -97,7 +98,9 @@ def relation_row(relation: object) -> Row:
     for term in difference.as_ordered_terms():
         number, factor = term.as_coeff_Mul()
         if not isinstance(number, Rational) or not (factor == 1 or isinstance(factor, sympy.Symbol)):
-            raise InputError(f"the inequality must be linear with rational coefficients, but has the term {term}")
+            raise InputError(
+                f"the inequality must be linear with rational coefficients, but has the term {excerpt(term, 200)}"
+            )
         coefficient = Fraction(int(number.numerator), int(number.denominator))
         if factor == 1:
             rhs -= coefficient

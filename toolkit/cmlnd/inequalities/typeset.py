@@ -7,6 +7,7 @@ import sympy
 from cmlnd.inequalities.row import Coefficient, Row
 from cmlnd.inequalities.space import X, Y, Z
 from cmlnd.problem import Arc
+from cmlnd.problem.limits import require_printable
 
 # Math-mode spellings that both MathJax and pdflatex know; inside \text{} the two disagree about escapes.
 _SPECIAL = {
@@ -44,6 +45,8 @@ def variable_latex(variable: Hashable) -> str:
 
 
 def row_latex(row: Row) -> str:
+    for number in (row.rhs, *row.terms.values()):
+        require_printable(number)
     symbols = {variable: sympy.Dummy() for variable in row.terms}
     left, right = row.sides()
     relation = _RELATIONS[row.sense](_sum(left, symbols, 0), _sum(right, symbols, row.rhs), evaluate=False)

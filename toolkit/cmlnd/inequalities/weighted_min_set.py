@@ -11,6 +11,7 @@ from math import lcm
 import numpy as np
 from numpy.typing import NDArray
 
+from cmlnd._text import excerpt
 from cmlnd.errors import InputError
 from cmlnd.inequalities._separation import TOLERANCE, by_arc
 from cmlnd.inequalities.base import Inequality, as_arc, demand_values, require_arc
@@ -49,7 +50,9 @@ class WeightedMinSet(Inequality):
 
     def __init__(self, arc: Arc, weights: Mapping[int, int], q: int, subbands: Iterable[int] | None = None) -> None:
         if not isinstance(weights, Mapping):
-            raise InputError(f"the weights must map demands to whole numbers, as {{1: 2, 2: 1}}, not {weights!r:.60}")
+            raise InputError(
+                f"the weights must map demands to whole numbers, as {{1: 2, 2: 1}}, not {excerpt(weights)}"
+            )
         checked = {whole(k, "a demand's number", 1): whole(weight, "a weight") for k, weight in weights.items()}
         pairs = tuple(sorted((k, weight) for k, weight in checked.items() if weight))
         require_at_most(len(pairs), MAX_DEMANDS, "demands with a weight")

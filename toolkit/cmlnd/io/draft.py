@@ -13,7 +13,7 @@ from itertools import chain
 from math import isfinite
 from typing import Any, NamedTuple
 
-from cmlnd._text import count, unknown
+from cmlnd._text import count, excerpt, unknown
 from cmlnd.errors import InputError
 from cmlnd.io.text import located
 from cmlnd.problem import Node, limits
@@ -90,7 +90,7 @@ class Draft:
         except (TypeError, ValueError, OverflowError):
             x = y = float("nan")
         if not (isfinite(x) and isfinite(y)):
-            raise located(place, f"the position of {node!r} must be two numbers, not {position!r:.60}")
+            raise located(place, f"the position of {node!r} must be two numbers, not {excerpt(position)}")
         self.positions[node] = (x, y)
 
     def add_link(

@@ -9,6 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from cmlnd._text import excerpt
 from cmlnd.errors import InputError
 from cmlnd.inequalities import Row, X, Y, Z
 from cmlnd.inequalities.base import as_arc
@@ -23,18 +24,19 @@ from cmlnd.polyhedra.faces import Face
 from cmlnd.polyhedra.pointset import PointSet
 from cmlnd.polyhedra.polytope import Polytope, Projection
 from cmlnd.polyhedra.system import LinearSystem
-from cmlnd.problem.numbers import exact, whole
+from cmlnd.problem.limits import MAX_EXACT_DIGITS, require_at_most
+from cmlnd.problem.numbers import whole
 
 FORMAT = 1
 
 _CLAIMS = {"valid": bool, "dimension": int, "face_dimension": int, "facet": bool}
-_FRACTION = re.compile(r"-?[0-9]{1,2000}/[1-9][0-9]{0,2000}")
+_FRACTION = re.compile(r"-?[0-9]+/[1-9][0-9]*")
 
 
 def write_evidence(face: Face, path: FilePath) -> Path:
     """Save a verdict with all that is needed to recheck it, atomically, and return the path."""
     if not isinstance(face, Face):
-        raise InputError(f"write_evidence takes the verdict of face(), then a path, not {face!r:.60}")
+        raise InputError(f"write_evidence takes the verdict of face(), then a path, not {excerpt(face)}")
     return write_text(path, exact_json.dumps(_Writer().document(face)) + "\n")
 
 
@@ -175,7 +177,10 @@ def _number(value: Any) -> int | Fraction:
     if type(value) is int:
         return value
     if isinstance(value, Decimal):
-        return exact(value)
-    if not _FRACTION.fullmatch(value):
+        digits = max(value.adjusted() + 1, -int(value.as_tuple().exponent))
+    elif _FRACTION.fullmatch(value):
+        digits = max(map(len, value.lstrip("-").split("/")))
+    else:
         raise ValueError
+    require_at_most(digits, MAX_EXACT_DIGITS, "digits in a number")
     return Fraction(value)

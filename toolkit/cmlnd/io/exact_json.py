@@ -13,7 +13,7 @@ from math import isfinite
 from numbers import Integral, Real
 from typing import Any
 
-from cmlnd._text import unknown
+from cmlnd._text import excerpt, unknown
 from cmlnd.errors import InputError, LimitError
 from cmlnd.io.text import MAX_NESTING, FilePath, at, located, read_text
 from cmlnd.problem.limits import MAX_DIGITS, require_at_most
@@ -82,7 +82,7 @@ def dumps(value: Any, *, ascii_only: bool = False, indent: str = "") -> str:
     if isinstance(value, Fraction):
         return json.dumps(text) if "/" in (text := spell(value)) else text
     if isinstance(value, Integral):
-        return str(int(value))
+        return spell(int(value))
     if isinstance(value, Decimal):
         return str(value) if value.is_finite() else "null"
     if isinstance(value, Real):
@@ -108,7 +108,7 @@ def require_format(document: Mapping[str, Any], newest: int, what: str) -> int:
     """The `format` of a stored document, which is 1 if it has none and must not be above `newest`."""
     version = document.get("format", 1)
     if isinstance(version, bool) or not isinstance(version, int | Decimal) or not version >= 1:
-        raise InputError(f"the format must be a whole number of at least 1, not {version!r:.60}")
+        raise InputError(f"the format must be a whole number of at least 1, not {excerpt(version)}")
     if version > newest:
         raise InputError(
             f"this {what} is in format {version!s:.20}, and this version of cmlnd reads up to format {newest}; "
@@ -163,7 +163,7 @@ class Place:
 def known_keys(document: Any, keys: Collection[str], place: Place, notes: list[str]) -> dict[str, Any]:
     """The entries of `document` under `keys`. A near miss is an error; any other key is ignored, with a note."""
     if not isinstance(document, dict):
-        raise located(place, f"expected a JSON object, not {document!r:.60}")
+        raise located(place, f"expected a JSON object, not {excerpt(document)}")
     found, ignored = {}, []
     for key, value in document.items():
         if (name := fold(key)) in found:
@@ -182,7 +182,7 @@ def known_keys(document: Any, keys: Collection[str], place: Place, notes: list[s
 
 def listed(value: Any, what: str, place: object) -> list[Any]:
     if not isinstance(value, list):
-        raise located(place, f"{what} must be a list, not {value!r:.60}")
+        raise located(place, f"{what} must be a list, not {excerpt(value)}")
     return value
 
 

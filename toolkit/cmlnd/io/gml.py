@@ -4,6 +4,7 @@ import html
 import re
 from typing import Any
 
+from cmlnd._text import excerpt
 from cmlnd.errors import InputError
 from cmlnd.io.draft import Draft
 from cmlnd.io.graphs import Item, add_graph
@@ -60,7 +61,7 @@ def _parse(text: str, file: str) -> Element:
                 key, line = None, line + token.count("\n")
         if key is not None or len(tree.open) > 1:
             last = key or tree.open[-1]
-            raise InputError(f"the file ends inside the {last.tag!r:.40} of line {last.line}")
+            raise InputError(f"the file ends inside the {excerpt(last.tag, 40)} of line {last.line}")
     except InputError as error:
         raise located(f"{file}, line {line}", type(error)(f"{error}{hint}")) from None
     return tree.root

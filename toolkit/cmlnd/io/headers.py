@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Literal
 
-from cmlnd._text import unknown
+from cmlnd._text import excerpt, unknown
 from cmlnd.errors import InputError
 from cmlnd.io.cells import Cell, Row, Sheet, is_number
 from cmlnd.io.draft import loose
@@ -147,7 +147,7 @@ def _columns(sheet: Sheet, row: Row, ranks: dict[str, list[tuple[int, int]]], ro
     for role in roles:
         if choices := sorted(choice for choice in ranks.get(role, ()) if choice[1] not in columns.values()):
             if choices[1:] and choices[0][0] == choices[1][0]:
-                first, second = (f"{row.cells[column]!r:.40}" for _, column in choices[:2])
+                first, second = (f"{excerpt(row.cells[column], 40)}" for _, column in choices[:2])
                 raise located(sheet.place(row), f"both {first} and {second} could be the {role}; rename one")
             columns[role] = choices[0][1]
     return columns

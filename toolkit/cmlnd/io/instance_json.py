@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cmlnd._text import unknown
+from cmlnd._text import excerpt, unknown
 from cmlnd.errors import InputError
 from cmlnd.io.draft import Draft, amount
 from cmlnd.io.exact_json import Place, known_keys, listed, require_format
@@ -51,18 +51,18 @@ def from_document(document: Any, place: Place) -> Draft:
         return [(within / i, item) for i, item in enumerate(listed(parts[key], key, within))]
 
     if not isinstance(name := parts.get("name", ""), str | int | None):
-        raise located(place / "name", f"the name must be text, not {name!r:.60}")
+        raise located(place / "name", f"the name must be text, not {excerpt(name)}")
     draft.name = "" if name is None else str(name)
     _check_sizes(parts, place)
     for where, node in items("nodes"):
         draft.add_node(where, node)
     for where, link in items("links"):
         if not isinstance(link, list) or len(link) not in (2, 3) or None in link:
-            raise located(where, f"a link must be two nodes and an optional cost, not {link!r:.60}")
+            raise located(where, f"a link must be two nodes and an optional cost, not {excerpt(link)}")
         draft.add_link(where, *link)
     for where, demand in items("demands"):
         if not isinstance(demand, list) or len(demand) != 3:
-            raise located(where, f"a demand must be an origin, a destination and a value, not {demand!r:.60}")
+            raise located(where, f"a demand must be an origin, a destination and a value, not {excerpt(demand)}")
         draft.add_demand(where, *demand)
     if parts.get("capacity") is not None:
         with at(place / "capacity"):

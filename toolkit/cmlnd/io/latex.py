@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cmlnd._text import latex_text
+from cmlnd._text import excerpt, latex_text
 from cmlnd.errors import InputError
 from cmlnd.inequalities import Inequality, Row
 from cmlnd.problem import Instance
@@ -169,7 +169,7 @@ def _is_missing(value: Any) -> bool:
 
 def _label(label: str | None) -> str:
     if label is not None and not re.fullmatch(r"[A-Za-z0-9:._/-]+", label):
-        raise InputError(f"a LaTeX label may hold letters, digits and : . _ / -, not {label!r:.60}")
+        raise InputError(f"a LaTeX label may hold letters, digits and : . _ / -, not {excerpt(label)}")
     return "" if label is None else f"\\label{{{label}}}"
 
 
@@ -179,7 +179,7 @@ def _row(item: object, instance: Instance | None) -> Row:
             raise InputError(f"a {item.family} inequality is written in an instance's variables: pass the instance too")
         return item.row(instance)
     if not isinstance(row := getattr(item, "row", item), Row):
-        raise InputError(f"to_latex takes a DataFrame or inequalities, not {item!r:.60}")
+        raise InputError(f"to_latex takes a DataFrame or inequalities, not {excerpt(item)}")
     return row
 
 

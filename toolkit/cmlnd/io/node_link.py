@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from cmlnd._text import excerpt
 from cmlnd.io.draft import Draft
 from cmlnd.io.exact_json import Place, fold, listed
 from cmlnd.io.graphs import Item, add_graph, identifier
@@ -51,7 +52,7 @@ def _add_demands(draft: Draft, demands: Any, place: Place) -> None:
             row = row if all(entry.keys() & keys for keys in _DEMAND_KEYS) else entry
             draft.ignore("other keys of", "demand", len(entry.keys() - {"id"}) > 3)
         if not isinstance(row, list) or len(row) != 3:
-            raise located(where, f"a demand must be an origin, a destination and a value, not {row!r:.60}")
+            raise located(where, f"a demand must be an origin, a destination and a value, not {excerpt(row)}")
         origin, destination = (draft.ids.get(identifier(end), end) for end in row[:2])
         draft.add_demand(where, origin, destination, row[2])
 
@@ -64,7 +65,7 @@ def _items(parts: dict[str, Any], key: str, place: Place, limit: int) -> list[It
         limits.require_at_most(len(items), limit, key)
     for i, item in enumerate(items):
         if not isinstance(item, dict):
-            raise located(place / key / i, f"in node-link JSON, each of the {key} is an object, not {item!r:.60}")
+            raise located(place / key / i, f"in node-link JSON, each of the {key} is an object, not {excerpt(item)}")
     return [Item(place / key / i, _folded(item)) for i, item in enumerate(items)]
 
 

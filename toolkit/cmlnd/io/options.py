@@ -9,7 +9,7 @@ from math import asin, cos, dist, radians, sin, sqrt
 from numbers import Integral
 from typing import Any, Literal
 
-from cmlnd._text import count
+from cmlnd._text import count, excerpt
 from cmlnd.errors import InputError
 from cmlnd.io.draft import Draft, DraftDemand, DraftLink, amount
 from cmlnd.io.text import at, located
@@ -40,15 +40,17 @@ class Options:
     virtual_nodes: Iterable[Node] | None = None
 
     def __post_init__(self) -> None:
-        if not isinstance(self.demands, Integral | None) and str(self.demands) != "all":
-            shown = " ".join(repr(self.demands).split())
+        if not isinstance(self.demands, Integral | None) and not (
+            isinstance(self.demands, str) and self.demands == "all"
+        ):
+            shown = " ".join(excerpt(self.demands, 200).split())
             raise InputError(
                 f"the number of demands must be whole or 'all', not {shown:.60}; a demand file is a source"
             )
         if isinstance(self.virtual_nodes, Iterable) and not isinstance(self.virtual_nodes, str):
             vars(self)["virtual_nodes"] = [node_name(node, "virtual nodes") for node in self.virtual_nodes]
         elif self.virtual_nodes is not None:
-            raise InputError(f"the virtual nodes must be a list, not {self.virtual_nodes!r:.60}")
+            raise InputError(f"the virtual nodes must be a list, not {excerpt(self.virtual_nodes)}")
 
     def apply(self, draft: Draft) -> Instance:
         notes = list(draft.notes)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Literal
 
+from cmlnd._text import excerpt
 from cmlnd.errors import InputError
 from cmlnd.io.combine import combine
 from cmlnd.io.draft import Draft, DraftDemand, DraftLink
@@ -94,7 +95,7 @@ def small_instance(name: str) -> Instance:
 def gather(sources: Sequence[FilePath], *, encoding: str | None = None, decimal: str | None = None) -> Draft:
     """What `sources` hold together, with names checked and parallel links merged."""
     if decimal not in (None, ".", ","):
-        raise InputError(f"the decimal mark must be '.' or ',', not {decimal!r:.60}")
+        raise InputError(f"the decimal mark must be '.' or ',', not {excerpt(decimal)}")
     notes: list[str] = []
     parts: list[Draft | Table] = []
     for source in sources:

@@ -9,7 +9,7 @@ from difflib import get_close_matches
 from fractions import Fraction
 from io import StringIO
 
-from cmlnd._text import unknown
+from cmlnd._text import excerpt, unknown
 from cmlnd.errors import InputError, LimitError
 from cmlnd.io import exact_json, instance_json
 from cmlnd.io.draft import Draft, amount
@@ -54,7 +54,7 @@ def read_native(text: str, file: str) -> Draft:
     for place, words in _records(sections, "LINKS", file):
         u, v, figures = _ends(words, names, place, "link")
         if wrong := [word for word in figures if not _FIGURE.fullmatch(word)]:
-            raise located(place, f"expected a link's numbers, not {wrong[0]!r:.40}")
+            raise located(place, f"expected a link's numbers, not {excerpt(wrong[0], 40)}")
         if figures.count("(") > 1:
             raise located(place, "expected one link on a line")
         cost = figures[2] if ours and figures[2:] else None
@@ -99,7 +99,7 @@ def _sections(text: str, draft: Draft) -> dict[str, list[_Record]]:
                     raise located(place, f"a stray {word!r} outside any section")
                 elif word != "\n":
                     if name:
-                        raise located(f"{draft.file}, line {opened}", f"expected a section, not {name!r:.40}")
+                        raise located(f"{draft.file}, line {opened}", f"expected a section, not {excerpt(name, 40)}")
                     name, opened = word, number
             elif depth == 1 and word in ("\n", ")"):
                 if record:
@@ -148,7 +148,7 @@ def _records(sections: dict[str, list[_Record]], name: str, file: str) -> Iterat
 
 def _ends(words: list[str], names: dict[str, Node], place: str, kind: str) -> tuple[Node, Node, list[str]]:
     if len(words) < 5 or (words[1], words[4]) != ("(", ")") or any(word in "()" for word in words[2:4]):
-        raise located(place, f"a {kind} must start with 'id ( source target )', not {' '.join(words[:6])!r:.80}")
+        raise located(place, f"a {kind} must start with 'id ( source target )', not {excerpt(' '.join(words[:6]), 80)}")
     return names.get(words[2], words[2]), names.get(words[3], words[3]), words[5:]
 
 
@@ -162,7 +162,7 @@ def _traffic(figures: list[str], draft: Draft, place: str) -> str | Fraction:
         figures = figures[:2]
         draft.ignore(*HOP_LIMITS)
     if len(figures) not in (1, 2):
-        raise located(place, f"a demand must end with 'unit value hops', not {' '.join(figures[:6])!r:.80}")
+        raise located(place, f"a demand must end with 'unit value hops', not {excerpt(' '.join(figures[:6]), 80)}")
     if len(figures) == 1 or figures[0] == "1":
         return figures[-1]
     with at(place):

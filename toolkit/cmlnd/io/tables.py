@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import PurePath
 
-from cmlnd._text import unknown
+from cmlnd._text import excerpt, unknown
 from cmlnd.errors import InputError
 from cmlnd.io.atomic import plain_cell
 from cmlnd.io.cells import Cell, Numbers, Row, Sheet, is_number
@@ -156,7 +156,7 @@ class Table:
             seen: set[str] = set()
             for name in ends:
                 if name in seen:
-                    raise located(self.sheet, f"the matrix has more than one {what} for {name!r:.60}")
+                    raise located(self.sheet, f"the matrix has more than one {what} for {excerpt(name)}")
                 seen.add(name)
         totals = {name for name in set(origins) ^ set(targets) if is_total(name)}
         totals |= {name for name in (origins[-1], targets[-1]) if is_total(name)}
@@ -185,7 +185,7 @@ class Table:
         width = len(self.header.cells) or len(self.rows[0].cells)
         spare = [cell for column, cell in enumerate(self.header.cells) if column not in used.values() and cell != ""]
         if spare:
-            draft.notes.append(f"ignored the columns {', '.join(f'{str(cell)!r:.40}' for cell in spare[:8])}")
+            draft.notes.append(f"ignored the columns {', '.join(f'{excerpt(str(cell), 40)}' for cell in spare[:8])}")
         ends = [used[role] for role in ("source", "target") if role in used]
         for row in self.rows:
             if any(row.get(column) == "" for column in ends) and any(map(is_total, row.cells)):

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from cmlnd._text import excerpt
 from cmlnd.errors import InputError, LimitError
 
 FilePath = str | os.PathLike[str]
@@ -28,7 +29,7 @@ _GARBLED = re.compile(r"[¢-¨¬®¯±³¶¸¹¼-¾×÷†‡ˆ‰‹›˜‚„
 
 def as_path(path: FilePath) -> Path:
     if not isinstance(path, str | os.PathLike) or not os.fspath(path) or "\0" in os.fspath(path):
-        raise InputError(f"expected a file's path, not {path!r:.60}")
+        raise InputError(f"expected a file's path, not {excerpt(path)}")
     return Path(os.path.expanduser(path))
 
 
@@ -70,7 +71,7 @@ def decode(data: bytes, *, encoding: str | None = None, notes: list[str] | None 
     try:
         text = data.decode(chosen or "utf-8")
     except LookupError:
-        raise InputError(f"unknown encoding {chosen!r:.60}; try utf-8, cp1252 or cp1250") from None
+        raise InputError(f"unknown encoding {excerpt(chosen)}; try utf-8, cp1252 or cp1250") from None
     except ValueError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         if chosen:

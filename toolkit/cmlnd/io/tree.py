@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
+from cmlnd._text import excerpt
 from cmlnd.errors import InputError, LimitError
 from cmlnd.io.text import MAX_NESTING, at, located
 from cmlnd.problem.limits import require_at_most
@@ -91,7 +92,7 @@ def parse_xml(text: str, file: str) -> Element:
             pieces.clear()
 
     def refuse(name: str, *_: object) -> None:
-        raise InputError(f"the XML entity {name!r:.60} is not expanded; write its text in place")
+        raise InputError(f"the XML entity {excerpt(name)} is not expanded; write its text in place")
 
     parser.buffer_text = parser.specified_attributes = True
     parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, pieces.append

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from cmlnd._text import count
+from cmlnd._text import count, excerpt
 from cmlnd.errors import InputError
 from cmlnd.plotting.figure import BLUE, FAINT, GREY, INK, RED, Figure, label, line_style, make_figure
 from cmlnd.plotting.scene import Edge, Panel, Scene, node_positions, scene_figure
@@ -23,7 +23,7 @@ _MAX_LABELLED_ARCS = 12
 def plot_instance(instance: Instance) -> Figure:
     """The demands beside the fibres. Of more than 200 pairs of nodes, those with the most traffic are drawn."""
     if not isinstance(instance, Instance):
-        raise InputError(f"plot_instance needs an Instance, not {instance!r:.60}")
+        raise InputError(f"plot_instance needs an Instance, not {excerpt(instance)}")
     values: dict[Arc, list[Any]] = {}
     for origin, destination, value in instance.demands:
         values.setdefault((origin, destination), []).append(value)
@@ -205,7 +205,7 @@ def checked_solution(design: Result | Solution) -> Solution:
             raise InputError(f"there is no design to draw: the result's status is {design.status!r}")
         design = design.solution
     if not isinstance(design, Solution):
-        raise InputError(f"expected a Result or a Solution, not {design!r:.60}")
+        raise InputError(f"expected a Result or a Solution, not {excerpt(design)}")
     design.check()
     return design
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import ipywidgets as widgets
 
-from cmlnd._text import count, html_text
+from cmlnd._text import count, excerpt, html_text
 from cmlnd.errors import InputError
 from cmlnd.plotting.dashboard import Dashboard, formula_html
 from cmlnd.plotting.design import arrow, checked_solution, plot_design, plot_loads, plot_occupancy
@@ -34,7 +34,7 @@ def explore_polytope(polytope: BasePolytope, cuts: Iterable[Any] = ()) -> Polyto
 def explore_cuts(planes: CuttingPlanes) -> CutStepper:
     """Step through `planes`: the LP's point, the inequality that it violates, and the bound once that is added."""
     if not hasattr(planes, "steps"):
-        raise InputError(f"explore_cuts needs CuttingPlanes(instance), not {planes!r:.60}")
+        raise InputError(f"explore_cuts needs CuttingPlanes(instance), not {excerpt(planes)}")
     return CutStepper(planes)
 
 

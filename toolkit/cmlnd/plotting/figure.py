@@ -15,6 +15,7 @@ import plotly.graph_objects as go
 import plotly.io
 from plotly.offline import get_plotlyjs
 
+from cmlnd._text import excerpt
 from cmlnd.errors import InputError
 
 CONFIG = {"displaylogo": False, "showSendToCloud": False}
@@ -83,7 +84,7 @@ def make_figure(
 def carried(figure: go.Figure) -> dict[str, Any]:
     """What `make_figure` stored in `figure`; nothing if it was made elsewhere."""
     if not isinstance(figure, go.Figure | go.FigureWidget):
-        raise InputError(f"expected a plotly figure, not {figure!r:.60}")
+        raise InputError(f"expected a plotly figure, not {excerpt(figure)}")
     meta = figure.layout.meta
     return meta.get("cmlnd", {}) if isinstance(meta, dict) else {}
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from cmlnd._text import excerpt
 from cmlnd.errors import InputError
 from cmlnd.plotting.figure import (
     COLOURS,
@@ -92,5 +93,5 @@ def _distinguish(figure: Figure) -> None:
 
 def _within(value: object, what: str, least: float, most: float) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) <= most:
-        raise InputError(f"{what} must be from {least} to {most}, not {value!r:.60}")
+        raise InputError(f"{what} must be from {least} to {most}, not {excerpt(value)}")
     return float(value)

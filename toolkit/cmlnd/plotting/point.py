@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from cmlnd._text import excerpt
 from cmlnd.errors import InputError
 from cmlnd.inequalities import Inequality, Point, Row, X, Y, Z
 from cmlnd.plotting.design import Lanes, arrow, fibre_edges, subband_edge
@@ -24,11 +25,11 @@ def plot_point(point: Point, inequality: Inequality | Row | None = None) -> Figu
     Given an `inequality`, the edges that it counts are bold, its side T is filled, and the title has its violation.
     """
     if not isinstance(point, Point):
-        raise InputError(f"plot_point needs a Point, not {point!r:.60}")
+        raise InputError(f"plot_point needs a Point, not {excerpt(point)}")
     instance = point.instance
     row = inequality.row(instance) if isinstance(inequality, Inequality) else inequality
     if row is not None and not isinstance(row, Row):
-        raise InputError(f"expected an inequality, not {inequality!r:.60}")
+        raise InputError(f"expected an inequality, not {excerpt(inequality)}")
     counted = set() if row is None else set(row.expanded(point.space).terms)
     values: dict[Any, float] = {v: float(value) for v, value in point.support().items() if abs(value) > _ZERO}
     riders: dict[tuple[Arc, Any], list[X]] = {(v.arc, v.subband): [] for v in values if not isinstance(v, Z)}

@@ -11,6 +11,7 @@ import pandas as pd
 from scipy.linalg import orth
 from scipy.spatial import ConvexHull
 
+from cmlnd._text import excerpt
 from cmlnd.errors import InputError
 from cmlnd.inequalities import Row
 from cmlnd.plotting.figure import BLUE, GREY, INK, RED, Figure, label, make_figure
@@ -28,7 +29,7 @@ def plot_polytope(polytope: BasePolytope, cut: Any = None) -> Figure:
     Hovering over the middle of a facet shows its inequality and family.
     """
     if not isinstance(polytope, BasePolytope):
-        raise InputError(f"plot_polytope needs a polytope, not {polytope!r:.60}")
+        raise InputError(f"plot_polytope needs a polytope, not {excerpt(polytope)}")
     names = [str(variable) for variable in polytope.variables]
     if len(names) not in (2, 3):
         raise InputError(f"only two or three axes can be drawn, not {len(names)}; choose some with project([...])")

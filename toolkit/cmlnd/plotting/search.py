@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from cmlnd._text import count
+from cmlnd._text import count, excerpt
 from cmlnd.errors import InputError
 from cmlnd.plotting.figure import COLOURS, FAINT, GREY, INK, MARKERS, RED, Figure, cycle, label, line_style, make_figure
 from cmlnd.solver import Progress, Result, TreeNode
@@ -81,7 +81,7 @@ def outcome(result: Result) -> str:
 def plot_bounds(planes: CuttingPlanes) -> Figure:
     """The LP's bound after each step of a cutting-plane loop, marked by the family of the step's inequality."""
     if not hasattr(planes, "steps"):
-        raise InputError(f"plot_bounds needs CuttingPlanes, not {planes!r:.60}")
+        raise InputError(f"plot_bounds needs CuttingPlanes, not {excerpt(planes)}")
     table = planes.trace.reset_index().replace(inf, None)
     points = {"x": table["step"].tolist(), "y": table["bound"].tolist()}
     traces = [
@@ -108,7 +108,7 @@ def plot_tree(result: Result) -> Figure:
     A node that was infeasible or cut off is drawn at the best cost.
     """
     if not isinstance(result, Result):
-        raise InputError(f"plot_tree needs a Result, not {result!r:.60}")
+        raise InputError(f"plot_tree needs a Result, not {excerpt(result)}")
     nodes = {node.number: node for node in result.tree} or {1: TreeNode(1, None, result.lower_bound, "root")}
     across = _across(nodes)
     bounds = [node.lower_bound for node in nodes.values() if node.lower_bound is not None]
@@ -178,7 +178,7 @@ def _across(nodes: Mapping[int, TreeNode]) -> dict[Any, float]:
 def _named(results: Any) -> dict[str, Result]:
     listed = list(results.values() if isinstance(results, Mapping) else results if _is_list(results) else [results])
     if not listed or not all(isinstance(result, Result) for result in listed):
-        raise InputError(f"plot_gap needs a Result, or a list or mapping of them, not {results!r:.60}")
+        raise InputError(f"plot_gap needs a Result, or a list or mapping of them, not {excerpt(results)}")
     if isinstance(results, Mapping):
         return {str(name): result for name, result in results.items()}
     methods = [result.method for result in listed]

@@ -8,7 +8,7 @@ from typing import Any
 import ipywidgets as widgets
 import pandas as pd
 
-from cmlnd._text import html_text
+from cmlnd._text import excerpt, html_text
 from cmlnd.errors import InputError
 from cmlnd.inequalities import Clique, Cover, Cutset, FlowCutset, Inequality, MinSetI, MinSetII, Point, X, Y
 from cmlnd.plotting.dashboard import Dashboard, formula_html
@@ -48,7 +48,7 @@ def explore_theorem(
     if chosen.family is not None and chosen.family not in FAMILIES:
         raise InputError("the explorer has controls for the paper's families only; use check_theorem for your own")
     if nodes not in _NODE_COUNTS:
-        raise InputError(f"the explorer takes {_NODE_COUNTS[0]} to {_NODE_COUNTS[-1]} nodes, not {nodes!r:.60}")
+        raise InputError(f"the explorer takes {_NODE_COUNTS[0]} to {_NODE_COUNTS[-1]} nodes, not {excerpt(nodes)}")
     instance = with_enough_subbands(nodes, demands, exact(capacity, "the capacity"))
     return TheoremExplorer(chosen, instance, chosen.case(instance, chosen.polytope, inequality).inequality)
 

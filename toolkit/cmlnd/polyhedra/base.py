@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cmlnd._text import count, html_card, unknown
+from cmlnd._text import count, excerpt, html_card, unknown
 from cmlnd.errors import InputError
 from cmlnd.inequalities.linear import as_row
 from cmlnd.inequalities.row import Row
@@ -135,11 +135,11 @@ def variable_names(names: Iterable[Any] | None, number: int) -> tuple[Any, ...]:
     if names is None:
         return tuple(f"x{j}" for j in range(1, number + 1))
     if isinstance(names, str) or not isinstance(names, Iterable):
-        raise InputError(f"the variables must be a list of names, not {names!r:.60}")
+        raise InputError(f"the variables must be a list of names, not {excerpt(names)}")
     listed = tuple(name if isinstance(name, X | Y | Z) else str(name) for name in names)
     if len(listed) != number:
         raise InputError(f"there are {count(len(listed), 'name')} for {count(number, 'variable')}")
     for name, times in Counter(map(str, listed)).items():
         if times > 1:
-            raise InputError(f"the variable {name!r:.60} is listed twice")
+            raise InputError(f"the variable {excerpt(name)} is listed twice")
     return listed

@@ -1,10 +1,12 @@
 """The limits of listing and of hulls, and the clock that enforces the time limit."""
 
-from math import inf, isnan
+from math import inf
 from numbers import Real
 from time import monotonic
 
+from cmlnd._text import excerpt
 from cmlnd.errors import InputError, LimitError
+from cmlnd.problem.numbers import as_float
 
 TIME_LIMIT = 60.0
 MAX_POINTS = 1_000_000
@@ -19,9 +21,9 @@ class Budget:
 
     def __init__(self, job: str, time_limit: float | None, advice: str = "") -> None:
         seconds: object = inf if time_limit is None else time_limit
-        if isinstance(seconds, bool) or not isinstance(seconds, Real) or isnan(seconds) or float(seconds) <= 0:
-            raise InputError(f"the time limit must be a positive number of seconds, not {time_limit!r:.60}")
-        self.job, self.advice, self.seconds = job, advice, float(seconds)
+        if isinstance(seconds, bool) or not isinstance(seconds, Real) or not as_float(seconds) > 0:
+            raise InputError(f"the time limit must be a positive number of seconds, not {excerpt(time_limit)}")
+        self.job, self.advice, self.seconds = job, advice, as_float(seconds)
         self._end = monotonic() + self.seconds
 
     def left(self) -> float:

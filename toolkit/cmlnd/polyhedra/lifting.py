@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from cmlnd._text import excerpt
 from cmlnd.errors import InputError, LimitError
 from cmlnd.inequalities import Row
 from cmlnd.inequalities.linear import LinearInequality
@@ -60,7 +61,7 @@ def lift(
     clock, row = Clock(time_limit), written_row(polytope, inequality)
     LinearInequality(row, family=family)
     if not isinstance(fixed, Mapping | None):
-        raise InputError(f"fixed must give each variable its value, as a dict, not {fixed!r:.60}")
+        raise InputError(f"fixed must give each variable its value, as a dict, not {excerpt(fixed)}")
     try:
         lifter = _Lifter(region_of(polytope, road, clock), row)
         lifter.release(fixed or {})

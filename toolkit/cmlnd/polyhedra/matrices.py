@@ -9,13 +9,10 @@ import numpy as np
 from flint import fmpz_mat
 from numpy.typing import NDArray
 
-from cmlnd.errors import LimitError
+from cmlnd.problem.limits import require_printable
 
 Matrix = NDArray[Any]
 Vector = tuple[int, ...]
-
-_MAX_DIGITS = 4_000  # Python refuses to print much more
-_LARGEST = 10**_MAX_DIGITS
 
 
 def as_matrix(rows: Sequence[Sequence[int | Fraction]], width: int) -> Matrix:
@@ -34,8 +31,7 @@ def primitive(vector: Iterable[int | Fraction]) -> Vector:
     scale = lcm(*(value.denominator for value in values))
     whole = [value.numerator * (scale // value.denominator) for value in values]
     divisor = gcd(*whole) or 1
-    if max(map(abs, whole), default=0) > _LARGEST * divisor:
-        raise LimitError(f"a number in the hull is past the limit of {_MAX_DIGITS:,} digits")
+    require_printable(max(map(abs, whole), default=0) // divisor, "a number in the hull")
     return tuple(value // divisor for value in whole)
 
 

@@ -8,15 +8,18 @@ and a point that slips through is cut off before the question is asked again.
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from math import inf, isnan
+from math import inf
 from numbers import Real
 from time import monotonic
 from typing import Any
 
 from pyscipopt import SCIP_PARAMSETTING, Model, quicksum
 
+from cmlnd._scip import solve_interruptibly
+from cmlnd._text import excerpt
 from cmlnd.errors import InputError, SolverError
 from cmlnd.polyhedra.span import Constraint, Vector
+from cmlnd.problem.numbers import as_float
 
 # SCIP's feasibility tolerance is 1e-6, relative to the size of a row, and the rows here are told apart by 1.
 LARGEST = 10_000
@@ -32,10 +35,10 @@ class Clock:
 
     def __init__(self, time_limit: float | None = None) -> None:
         limit = inf if time_limit is None else time_limit
-        if isinstance(limit, bool) or not isinstance(limit, Real) or isnan(limit) or limit < 0:
-            raise InputError(f"the time limit must be a number that is not negative, not {time_limit!r}")
+        if isinstance(limit, bool) or not isinstance(limit, Real) or not as_float(limit) >= 0:
+            raise InputError(f"the time limit must be a number that is not negative, not {excerpt(time_limit)}")
         self.start: float = monotonic()
-        self.limit: float = float(limit)
+        self.limit: float = as_float(limit)
 
     @property
     def seconds(self) -> float:
@@ -110,15 +113,13 @@ class Program:
         model = self.model
         model.setParam("limits/time", min(clock.left(), 1e9))
         try:
-            model.optimize()
+            solve_interruptibly(model)
             if model.getStatus() == "nodelimit" and not model.getNSols():
                 model.freeTransform()
                 self._configure(quick=False)
                 model.setParam("limits/time", min(clock.left(), 1e9))
-                model.optimize()
+                solve_interruptibly(model)
             status = model.getStatus()
-            if status == "userinterrupt":
-                raise KeyboardInterrupt
             if model.getNSols():
                 best = model.getBestSol()
                 values = ((place, round(model.getSolVal(best, v))) for place, v in self.variables.items())

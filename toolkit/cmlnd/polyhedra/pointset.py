@@ -5,18 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from numbers import Rational
 from typing import Any
 
 import numpy as np
 
-from cmlnd._text import count
+from cmlnd._text import count, excerpt
 from cmlnd.errors import InputError
 from cmlnd.polyhedra.base import BasePolytope, variable_names
 from cmlnd.polyhedra.budget import MAX_VARIABLES, Budget
 from cmlnd.polyhedra.engines import Engine
 from cmlnd.polyhedra.matrices import Matrix, as_matrix, distinct
-from cmlnd.problem.numbers import exact
+from cmlnd.problem import numbers
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -64,13 +63,8 @@ class PointSet(BasePolytope):
 
 
 def rational(value: object, what: str) -> int | Fraction:
-    """A fraction as it is, and any other number as the decimal that it prints as."""
-    if isinstance(value, bool | np.bool_):
-        return int(value)
-    number = (
-        Fraction(int(value.numerator), int(value.denominator)) if isinstance(value, Rational) else exact(value, what)
-    )
-    return number.numerator if number.denominator == 1 else number
+    """As `numbers.rational`, with numpy's booleans as 0 and 1."""
+    return int(value) if isinstance(value, np.bool_) else numbers.rational(value, what)
 
 
 def _matrix(rows: Any, noun: str, width_if_empty: int | None) -> Matrix:
@@ -85,7 +79,8 @@ def _matrix(rows: Any, noun: str, width_if_empty: int | None) -> Matrix:
         for i, row in enumerate(listed, 1):
             if len(row) != width:
                 raise InputError(f"{noun} {i} has {count(len(row), 'coordinate')}, but {noun} 1 has {width}")
-            row[:] = [v if type(v) is int else rational(v, f"a coordinate of {noun} {i}") for v in row]
+            what = f"a coordinate of {noun} {i}"
+            row[:] = [v if type(v) is int and v.bit_length() < 64 else rational(v, what) for v in row]
         matrix = as_matrix(listed, width)
     if not matrix.shape[1]:
         raise InputError(f"a {noun} needs at least one coordinate")
@@ -101,5 +96,5 @@ def _small(array: Matrix) -> bool:
 
 def _listed(items: Any, what: str) -> list[Any]:
     if isinstance(items, str | bytes | Mapping) or not isinstance(items, Iterable):
-        raise InputError(f"{what} must be a list, not {items!r:.60}")
+        raise InputError(f"{what} must be a list, not {excerpt(items)}")
     return list(items)

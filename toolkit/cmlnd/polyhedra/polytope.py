@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, get_args
 
-from cmlnd._text import unknown
+from cmlnd._text import excerpt, unknown
 from cmlnd.errors import InputError
 from cmlnd.inequalities.base import PolytopeKind, as_arc, as_side, cut_arcs, require_arc
 from cmlnd.inequalities.linear import LinearInequality, as_row
@@ -41,7 +41,7 @@ class Polytope(BasePolytope):
     def __post_init__(self) -> None:
         if not isinstance(self.instance, Instance):
             raise InputError(
-                f"a Polytope needs an Instance, not {self.instance!r:.60}; "
+                f"a Polytope needs an Instance, not {excerpt(self.instance)}; "
                 "for points use PointSet, and for a model LinearSystem.from_model"
             )
         if self.kind not in get_args(PolytopeKind):
@@ -96,7 +96,7 @@ class Polytope(BasePolytope):
             raise InputError("say what to project onto, such as 'y', arc=('A', 'B'), side={'A'} or summed=True")
         letters = set("xy" if onto is None else onto.lower())
         if not letters or not letters <= set("xyz"):
-            raise InputError(f"cannot project onto {onto!r:.60}: give some of the letters x, y and z")
+            raise InputError(f"cannot project onto {excerpt(onto)}: give some of the letters x, y and z")
         if summed and "z" in letters:
             raise InputError("only x and y are summed over subbands, not z")
         arcs, where = self._arcs(arc, side)
@@ -116,7 +116,7 @@ class Polytope(BasePolytope):
         if demands is None:
             return list(range(1, len(self.instance.demands) + 1))
         if not isinstance(demands, Iterable):
-            raise InputError(f"the demands must be a list of their numbers, not {demands!r:.60}")
+            raise InputError(f"the demands must be a list of their numbers, not {excerpt(demands)}")
         return sorted({k for k in demands if self.instance.demand(k)})
 
     def _arcs(self, arc: Arc | None, side: Iterable[Node] | None) -> tuple[list[Arc], str]:
@@ -211,7 +211,7 @@ class Projection(BasePolytope):
         left = eliminate(places, self._pivots)
         for place in left:
             if isinstance(place, int):
-                raise InputError(f"{row!r:.200} cannot be written in the variables of the {self.title}")
+                raise InputError(f"{excerpt(row, 200)} cannot be written in the variables of the {self.title}")
         return Row({name: -left[name] for name in self.variables if name in left}, row.sense, row.rhs)
 
     @cached_property
@@ -244,5 +244,5 @@ def _added(axis: Any) -> tuple[Variable, ...]:
     if getattr(axis, "is_Add", False):
         axis = axis.args
     if isinstance(axis, str) or not isinstance(axis, Iterable):
-        raise InputError(f"cannot project onto {axis!r:.60}: an axis is a variable such as Y(('A', 'B')), or a sum")
+        raise InputError(f"cannot project onto {excerpt(axis)}: an axis is a variable such as Y(('A', 'B')), or a sum")
     return tuple(variable for part in axis for variable in _added(part))

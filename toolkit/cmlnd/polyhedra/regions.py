@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from cmlnd._text import unknown
+from cmlnd._text import excerpt, unknown
 from cmlnd.errors import InputError, LimitError
 from cmlnd.inequalities import Point, Row
 from cmlnd.inequalities.linear import as_row
@@ -256,7 +256,7 @@ def region_of(polytope: BasePolytope, road: str, clock: Clock) -> Region:
 def written_row(polytope: BasePolytope, inequality: Any) -> Row:
     """`inequality` as the user wrote it, with exact coefficients."""
     if not isinstance(polytope, BasePolytope):
-        raise InputError(f"expected a polytope, such as cmlnd.Polytope(instance), not {polytope!r:.60}")
+        raise InputError(f"expected a polytope, such as cmlnd.Polytope(instance), not {excerpt(polytope)}")
     return as_row(inequality, getattr(polytope, "instance", None))
 
 
@@ -274,7 +274,9 @@ def _implied_bounds(rows: Sequence[Constraint], size: int) -> list[Any]:
     while found:
         found = False
         for terms, bound in sorted(rows, key=lambda row: len(row.terms)):
-            least = {place: c * box[place][c < 0] for place, c in terms.items()}
+            ends = {place: box[place][c < 0] for place, c in terms.items()}
+            # A coefficient may be too large for a float, so it never meets infinity.
+            least = {place: -inf if abs(end) == inf else terms[place] * end for place, end in ends.items()}
             free = [place for place, value in least.items() if value == -inf]
             rest = sum(value for value in least.values() if value != -inf)
             for place in terms if not free else free if len(free) == 1 else ():

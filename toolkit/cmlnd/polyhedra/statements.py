@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple, get_args
 
-from cmlnd._text import html_card, unknown
+from cmlnd._text import excerpt, html_card, unknown
 from cmlnd.errors import InputError
 from cmlnd.inequalities import Cutset, Inequality
 from cmlnd.inequalities.base import PolytopeKind
@@ -104,7 +104,7 @@ class Statement:
                 raise InputError(f"the family of {self.name} has no member on this instance")
             inequality = chosen[0]
         if self.family in FAMILIES and not isinstance(inequality, self.family):
-            raise InputError(f"{self.name} is about a {self.family.__name__}, not {inequality!r:.60}")
+            raise InputError(f"{self.name} is about a {self.family.__name__}, not {excerpt(inequality)}")
         inequality = as_inequality(inequality)
         inequality.row(instance)
         return Case(instance, kind, inequality)
@@ -154,7 +154,7 @@ def conjecture(
     named = conditions if isinstance(conditions, Mapping) else {_described(conditions): conditions}
     for test in named.values():
         if not callable(test):
-            raise InputError(f"a condition must be a function of a case, not {test!r:.60}")
+            raise InputError(f"a condition must be a function of a case, not {excerpt(test)}")
     if claim not in get_args(Claim):
         raise unknown("claim", claim, get_args(Claim))
     if conclusion not in ("facet", "valid"):
@@ -168,7 +168,8 @@ def conjecture(
         family = by_name[family]
     if family not in FAMILIES and (isinstance(family, type) or not callable(family)):
         raise InputError(
-            f"the family must be one of the paper's, or a function from an instance to inequalities, not {family!r:.60}"
+            "the family must be one of the paper's, or a function from an instance to inequalities, "
+            f"not {excerpt(family)}"
         )
     listed = tuple(Condition(str(i), str(text), test) for i, (text, test) in enumerate(named.items(), 1))
     kind = polytope or getattr(family, "polytope", None) or "printed"

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Hashable, Iterable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from contextlib import ExitStack
 from math import comb
+from signal import SIG_IGN, SIGINT, signal
 from typing import Any, NamedTuple, get_args
 
 import loky
 import pandas as pd
 from tqdm import tqdm
 
-from cmlnd._text import unknown
-from cmlnd.errors import InputError
+from cmlnd._dask import ABANDONED, own_executor
+from cmlnd._text import excerpt, unknown
+from cmlnd.errors import CmlndError, InputError, SolverError
 from cmlnd.inequalities import Row, Space
 from cmlnd.inequalities.base import PolytopeKind, as_arc
 from cmlnd.inequalities.linear import as_row
@@ -84,7 +86,7 @@ def sweep(
         raise unknown("polytope", kind, get_args(PolytopeKind))
     if not isinstance(executor, Executor | None):
         raise InputError(
-            f"expected a concurrent.futures executor (from Dask: client.get_executor()), not {executor!r:.60}"
+            f"expected a concurrent.futures executor (from Dask: client.get_executor()), not {excerpt(executor)}"
         )
     Clock(time_limit)
     if instances is None:
@@ -125,7 +127,7 @@ def _several(items: Any, what: str = "") -> Iterable[Any]:
     if isinstance(items, Iterable) and not isinstance(items, str):
         return items
     if what:
-        raise InputError(f"{what} must be a list, as in demands=[[4, 4, 4]], not {items!r:.60}")
+        raise InputError(f"{what} must be a list, as in demands=[[4, 4, 4]], not {excerpt(items)}")
     return [items]
 
 
@@ -133,7 +135,7 @@ def _jobs(statement: Statement, kind: PolytopeKind, instances: Iterable[Instance
     made = 0
     for instance in _several(instances):
         if not isinstance(instance, Instance):
-            raise InputError(f"expected an instance, not {instance!r:.60}")
+            raise InputError(f"expected an instance, not {excerpt(instance)}")
         points = kind, _points_key(instance)
         for inequality in statement.members(instance):
             require_at_most(made := made + 1, MAX_CASES, "cases or more")
@@ -173,19 +175,33 @@ def _verdicts(
     futures: dict[Hashable, Future[Verdict]] = {}
     if executor is None and any(job.key not in known for job in jobs):
         # loky's workers start without importing the user's script, so it needs no `if __name__ == "__main__"`.
-        executor = pool = loky.ProcessPoolExecutor(loky.cpu_count())
+        # Ctrl-C in a terminal reaches them too, but it is for this process, which ends them.
+        executor = pool = loky.ProcessPoolExecutor(loky.cpu_count(), initializer=signal, initargs=(SIGINT, SIG_IGN))
         stack.callback(pool.shutdown, kill_workers=True)
-    else:
+    elif executor is not None:
+        executor = own_executor(executor)
         stack.callback(lambda: [future.cancel() for future in reversed(futures.values())])
-    for job in jobs:
-        if job.key not in known and job.key not in futures and executor is not None:
-            futures[job.key] = executor.submit(verdict_on, job.case.instance, job.case.kind, job.row, time_limit)
-    for job in jobs:
-        if job.key not in known:
-            known[job.key] = futures.pop(job.key).result()
-            if known[job.key].dimension is not None:
-                _remembered[job.key] = known[job.key]
-        yield job, known[job.key]
+    stack.callback(_remember_finished, futures)
+    kept = "the next sweep reuses the finished verdicts"
+    try:
+        for job in jobs:
+            if job.key not in known and job.key not in futures and executor is not None:
+                futures[job.key] = executor.submit(verdict_on, job.case.instance, job.case.kind, job.row, time_limit)
+        for job in jobs:
+            if job.key not in known:
+                known[job.key] = futures[job.key].result()
+            yield job, known[job.key]
+    except CancelledError:
+        raise CmlndError(f"the sweep did not end: {ABANDONED}; {kept}") from None
+    except BrokenExecutor as error:
+        raise SolverError(f"a worker process of the sweep died, as happens when memory runs out; {kept}") from error
+
+
+def _remember_finished(futures: dict[Hashable, Future[Verdict]]) -> None:
+    for key, future in futures.items():
+        finished = future.done() and not future.cancelled() and future.exception() is None
+        if finished and future.result().dimension is not None:
+            _remembered[key] = future.result()
 
 
 def _record(statement: Statement, job: _Job, verdict: Verdict) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from cmlnd._text import count, unknown
+from cmlnd._text import count, excerpt, unknown
 from cmlnd.errors import InputError
 from cmlnd.inequalities.row import Row
 from cmlnd.polyhedra.base import BasePolytope, variable_names
@@ -72,7 +72,7 @@ class LinearSystem(BasePolytope):
     def from_model(cls, model: Any) -> LinearSystem:
         """The linear constraints and bounds of a PySCIPOpt model as it was written. Numbers count as they print."""
         if not hasattr(model, "getConss"):
-            raise InputError(f"expected a PySCIPOpt model, not {model!r:.60}")
+            raise InputError(f"expected a PySCIPOpt model, not {excerpt(model)}")
         variables = sorted(model.getVars(transformed=False), key=lambda variable: variable.getIndex())
         ranges = [({v.name: 1}, v.getLbOriginal(), v.getUbOriginal()) for v in variables]
         for constraint in model.getConss(transformed=False):

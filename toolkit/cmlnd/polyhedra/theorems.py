@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from cmlnd._text import unknown
+from cmlnd._text import excerpt, unknown
 from cmlnd.inequalities import Clique, Cover, Cutset, FlowCutset, MinSetI, MinSetII
 from cmlnd.polyhedra import conditions as test
 from cmlnd.polyhedra.statements import HYPOTHESES, Claim, Condition, Predicate, Statement, subject_of
@@ -184,7 +184,8 @@ def theorem(name: int | str | Statement) -> Statement:
     """
     if isinstance(name, Statement):
         return name
-    words = " ".join(re.findall(r"[^\s\d_]+|\d+", str(name).lower()))
+    text = excerpt(name) if isinstance(name, int) else str(name)
+    words = " ".join(re.findall(r"[^\s\d_]+|\d+", text.lower()))
     by_words = {known.lower(): statement for known, statement in STATEMENTS.items()}
     if found := by_words.get(words) or by_words.get(f"theorem {words}"):
         return found

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from math import inf
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from cmlnd._text import html_card, unknown
+from cmlnd._text import excerpt, html_card, unknown
 from cmlnd.errors import InputError, LimitError, SolverError
 from cmlnd.inequalities import Row
 from cmlnd.inequalities.base import PolytopeKind
@@ -140,7 +140,7 @@ def check_theorem(
     elif isinstance(polytope, Instance):
         polytope = Polytope(polytope, statement.polytope)
     elif not isinstance(polytope, Polytope | Projection):
-        raise InputError(f"a statement is tried on a Polytope, a projection or an instance, not {polytope!r:.60}")
+        raise InputError(f"a statement is tried on a Polytope, a projection or an instance, not {excerpt(polytope)}")
     case = statement.case(polytope.instance, polytope.kind, inequality)
     row = NO_FACE if case.inequality is None else case.inequality
     verdict, hull = face(polytope, row, road="listing" if road == "hull" else road, time_limit=time_limit), None
