@@ -4,7 +4,7 @@ channels:
   - conda-forge
   - nodefaults
 dependencies:
-  - python>=3.11,<3.14
+  - python>=3.11,<3.15
   - c-compiler  # pip builds pycddlib against conda's cddlib and GMP
   - cddlib
   - gmp

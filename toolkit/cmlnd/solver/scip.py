@@ -219,7 +219,7 @@ class _Reporter(Eventhdlr):
         model, run = self.model, self.run
         run.tree_nodes = self.earlier_nodes + model.getNTotalNodes()
         lower, upper = model.getDualbound(), model.getPrimalbound()
-        bound: Bound = model.lower_bound(min(lower, upper))
+        bound = model.lower_bound(float(min(lower, upper)))
         if (finished or lower < upper) and bound > run.lower:
             if bound > 0:
                 run.rests_on_solver.add("the lower bound of the whole model")
