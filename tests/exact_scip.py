@@ -18,7 +18,8 @@ STORED = [case for case in optima("corner") + optima("wide") if case.id in QUICK
 
 
 def exact_optimum(instance, path):
-    commands = f"set exact enable true display parameters read {cmlnd.write_model(instance, path)} optimize display solution quit"
+    cmlnd.write_model(instance, path)
+    commands = f"set exact enable true display parameters read {path} optimize display solution quit"
     log = subprocess.run(["scip", "-c", commands], capture_output=True, text=True, check=True).stdout
     assert "exact/enable = TRUE" in log
     if "problem is solved [infeasible]" in log:

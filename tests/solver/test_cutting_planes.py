@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from math import inf
 
 import highspy
@@ -78,3 +80,12 @@ def test_an_lp_that_is_solved_in_slices_has_the_same_bound(monkeypatch):
     whole = CuttingPlanes(MIXED, families=[], connectivity=False).bound
     monkeypatch.setattr("cmlnd.solver.cutting_planes._PIVOTS", 1)
     assert CuttingPlanes(MIXED, families=[], connectivity=False).bound == pytest.approx(whole)
+
+
+def test_an_lp_that_lives_until_python_ends_is_freed_in_silence():
+    script = """
+import cmlnd, pyscipopt, sys
+sys.kept = [pyscipopt.scip, cmlnd.CuttingPlanes(cmlnd.small_instance("grooming"))]
+"""
+    ended = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (ended.returncode, ended.stderr) == (0, "")

@@ -7,6 +7,7 @@ from cmlnd.cli.common import comma_list, print_json, printable
 from cmlnd.errors import InputError
 from cmlnd.experiments.benchmark import PEERS, SUITES, Timing, compare, mean_ratio, ratio, suite
 from cmlnd.io import read
+from cmlnd.solver.result import spell_float
 from cmlnd.solver.settings import METHODS, Settings
 
 _LINE = "{:<24} {:<9} {:<10} {:>10} {:>10} {:>9} {:>7} {:>8}"
@@ -48,7 +49,7 @@ def _show(timings: list[Timing], header: bool) -> None:
     if header:
         print(_LINE.format("instance", "solver", "status", "objective", "bound", "seconds", "MB", "ratio"))
     for timing in timings:
-        bounds = ("-" if value is None else f"{value:.6g}" for value in (timing.objective, timing.lower_bound))
+        bounds = ("-" if value is None else spell_float(value) for value in (timing.objective, timing.lower_bound))
         lead = f"{ratio(timings):.1f}" if timing is timings[0] and timings[1:] else ""
         figures = f"{timing.seconds:.3f}", f"{timing.megabytes:.0f}", lead
         print(

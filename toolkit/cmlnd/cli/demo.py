@@ -11,6 +11,7 @@ from cmlnd._text import count, html_text
 from cmlnd.cli.common import print_facts, print_json
 from cmlnd.io.atomic import check_writable, write_text
 from cmlnd.problem.numbers import spell
+from cmlnd.solver.result import spell_gap
 
 if TYPE_CHECKING:
     from cmlnd import Hull, Result
@@ -47,7 +48,7 @@ def run(args: argparse.Namespace) -> int:
 def _verdict(result: Result) -> str:
     cost = "no design" if result.solution is None else f"cost {spell(result.solution.cost)}"
     state = "proven optimal" if result.status == "optimal" else f"{result.status} ({result.stopped or result.cause})"
-    gap = f", gap {result.gap:.2%}" if result.gap else ""
+    gap = f", gap {spell_gap(result.gap)}" if result.gap else ""
     return f"{cost}, {state}{gap}, in {result.seconds:.1f} s and {count(result.tree_nodes, 'tree node')}"
 
 

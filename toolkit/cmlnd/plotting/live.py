@@ -18,6 +18,7 @@ from cmlnd.plotting.figure import running_cell
 from cmlnd.plotting.search import outcome, plot_gap, progress_figure
 from cmlnd.problem import Instance
 from cmlnd.solver import Progress, Result, solve
+from cmlnd.solver.result import spell_float, spell_gap
 
 _MAX_POINTS = 600
 
@@ -111,8 +112,8 @@ class LiveSolve(Dashboard):
         if len(self._history) > _MAX_POINTS:
             self._history = [*self._history[:-1:2], now]
         if (began := monotonic()) >= self._due:
-            cost = "no design yet" if now.upper_bound is None else f"cost {now.upper_bound:.10g}"
-            gap = "" if now.gap is None else f", gap {now.gap:.2%}"
+            cost = "no design yet" if now.upper_bound is None else f"cost {spell_float(now.upper_bound)}"
+            gap = "" if now.gap is None else f", gap {spell_gap(now.gap)}"
             text = f"Running for {now.seconds:.0f} s: {cost}{gap}, {count(now.tree_nodes, 'tree node')}.{self._hint}"
             self._show(progress_figure(self._history, self._instance.name), _status(text), still=False)
             # Drawing holds the interpreter, which the solver's callbacks need too.

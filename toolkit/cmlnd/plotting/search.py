@@ -12,7 +12,9 @@ import pandas as pd
 from cmlnd._text import count, excerpt
 from cmlnd.errors import InputError
 from cmlnd.plotting.figure import COLOURS, FAINT, GREY, INK, MARKERS, RED, Figure, cycle, label, line_style, make_figure
+from cmlnd.problem.numbers import spell
 from cmlnd.solver import Progress, Result, TreeNode
+from cmlnd.solver.result import spell_float, spell_gap
 
 if TYPE_CHECKING:
     from cmlnd.solver.cutting_planes import CuttingPlanes
@@ -73,8 +75,8 @@ def progress_figure(history: Sequence[Progress], title: str) -> Figure:
 
 def outcome(result: Result) -> str:
     """The result in a few words."""
-    cost = "" if result.objective is None else f", cost {result.objective:.10g}"
-    gap = f", gap {result.gap:.2%}" if result.gap else ""
+    cost = "" if result.solution is None else f", cost {spell(result.solution.cost)}"
+    gap = f", gap {spell_gap(result.gap)}" if result.gap else ""
     return f"method {result.method}: {result.status}{cost}{gap}"
 
 
@@ -153,7 +155,7 @@ def plot_tree(result: Result) -> Figure:
 
 
 def _describe(node: TreeNode) -> str:
-    bound = "infeasible or cut off" if node.lower_bound is None else f"bound {node.lower_bound:.6g}"
+    bound = "infeasible or cut off" if node.lower_bound is None else f"bound {spell_float(node.lower_bound)}"
     return f"node {node.number}: {bound}\n{node.branch}"
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from math import inf
 from time import perf_counter
 from typing import TYPE_CHECKING, NamedTuple
+from weakref import finalize
 
 import numpy as np
 from pyscipopt import LP, SCIP_LPPARAM
@@ -205,6 +206,7 @@ class _RootLP:
         self._scale = max(cheapest, min(objective[objective > 0], default=1.0)) / 10
         objective = np.minimum(objective, _LARGEST_COST * self._scale)
         self._lp = LP()
+        finalize(self, vars(self).pop, "_lp")  # also at exit: once its module is gone, freeing an LP raises
         size = self.space.size
         self._lp.addCols([[]] * size, (objective / self._scale).tolist(), [0.0] * size, [1.0] * size)
         self._added: set[tuple[frozenset[tuple[int, float]], float, float]] = set()

@@ -219,12 +219,12 @@ class _Reporter(Eventhdlr):
         model, run = self.model, self.run
         run.tree_nodes = self.earlier_nodes + model.getNTotalNodes()
         lower, upper = model.getDualbound(), model.getPrimalbound()
-        bound = model.lower_bound(float(min(lower, upper)))
-        if (finished or lower < upper) and bound > run.lower:
-            if bound > 0:
+        if finished or lower < upper:
+            bound = model.lower_bound(min(lower, upper))
+            if bound > max(0, run.lower):
                 run.rests_on_solver.add("the lower bound of the whole model")
             run.bound(bound)
-        if not self.branched and abs(run.lower) < inf:
+        if not self.branched and -inf < run.lower < inf:
             run.root_bound = run.lower
 
     def record(self, lower: Bound) -> None:
