@@ -13,8 +13,8 @@ import loky
 import pandas as pd
 
 import cmlnd
-from cmlnd.polyhedra.statements import Statement
-from cmlnd.polyhedra.theorems import STATEMENTS
+from cmlnd.theorems.catalogue import STATEMENTS
+from cmlnd.theorems.statements import Statement
 
 
 def of_size(sizes: tuple[int, ...], values: tuple[int, ...]) -> list[tuple[int, ...]]:

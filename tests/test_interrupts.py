@@ -11,9 +11,10 @@ import psutil
 import pytest
 
 from cmlnd import complete_instance
+from cmlnd.exact.budget import Budget
+from cmlnd.exact.sparse import Constraint
 from cmlnd.experiments import benchmark
-from cmlnd.polyhedra import oracle
-from cmlnd.polyhedra.span import Constraint
+from cmlnd.polyhedra.faces import mip as oracle
 
 
 @contextmanager
@@ -53,8 +54,8 @@ def test_another_thread_runs_while_the_oracle_solves_and_ctrl_c_ends_it(monkeypa
     program, question = market_split()
     model = program.model
     with ctrl_c_when(lambda: model.solves == 2 and model.getStageName() == "SOLVING"):  # past the quick try
-        program.find(question, oracle.Clock())
-    assert program.find([], oracle.Clock()) is not None
+        program.find(question, Budget())
+    assert program.find([], Budget()) is not None
     assert not model.getParam("misc/catchctrlc")
 
 

@@ -4,59 +4,99 @@ import ast
 import re
 import sys
 import tomllib
+from importlib import import_module
 from importlib.metadata import packages_distributions
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 import cmlnd
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "toolkit" / "cmlnd"
-ORDER = ["problem", "inequalities", "polyhedra", "solver", "io", "experiments", "plotting", "cli"]
+ORDER = [
+    "exact",
+    "problem",
+    "inequalities",
+    "polyhedra",
+    "theorems",
+    "solver",
+    "io",
+    "experiments",
+    "plotting",
+    "widgets",
+    "cli",
+]
 HULL_CODES = {"cdd", "PyNormaliz"}
+NETWORKS = {"cmlnd.problem", "cmlnd.inequalities", "cmlnd.polyhedra.cmlnd"}
 KNOWS_NOTHING_OF = {
+    "exact": {"pyscipopt", "plotly", *HULL_CODES},
     "problem": {"pyscipopt", "plotly", *HULL_CODES},
     "inequalities": {"pyscipopt", "plotly", *HULL_CODES},
     "polyhedra": {"plotly"},
-    "solver": {"cmlnd.polyhedra", "plotly", *HULL_CODES},
+    "theorems": {"pyscipopt", "plotly", *HULL_CODES},
+    "solver": {"cmlnd.polyhedra", "cmlnd.theorems", "plotly", *HULL_CODES},
     "io": {"plotly"},
     "experiments": {"plotly"},
-    "plotting": {"pyscipopt", *HULL_CODES},
+    "plotting": {"pyscipopt", "ipywidgets", *HULL_CODES},
+    "widgets": {"pyscipopt", *HULL_CODES},
     "cli": {"pyscipopt", *HULL_CODES},
+}
+MODULES = {
+    ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in PACKAGE.rglob("*.py")
 }
 
 
 def imports(path):
-    """Each import in a file, even inside a function, as "cmlnd.NAME" or an outside package."""
+    """The modules that a file imports, even inside a function. A name that a folder exports counts as its source's."""
     for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-        names = []
         if isinstance(node, ast.Import):
-            names = [alias.name for alias in node.names]
+            yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            base = list(path.relative_to(PACKAGE.parent).parts[: -node.level]) if node.level else []
-            names = [".".join(filter(None, [*base, node.module, alias.name])) for alias in node.names]
-        for parts in (name.split(".") for name in names):
-            yield ".".join(parts[:2]) if parts[0] == "cmlnd" else parts[0]
+            assert not node.level
+            for name in (alias.name for alias in node.names):
+                if f"{node.module}.{name}" in MODULES:
+                    yield f"{node.module}.{name}"
+                elif node.module in MODULES and name in getattr(import_module(node.module), "__all__", ()):
+                    yield from (
+                        node.module,
+                        getattr(getattr(sys.modules[node.module], name), "__module__", node.module),
+                    )
+                else:
+                    yield node.module
 
 
 @pytest.fixture(scope="module")
 def imported():
-    return {path.relative_to(PACKAGE): set(imports(path)) for path in PACKAGE.rglob("*.py")}
+    return {module: set(imports(path)) - {module} for module, path in MODULES.items()}
 
 
-def test_every_folder_has_its_place():
+def within(module, packages):
+    return any(f"{module}.".startswith(f"{package}.") for package in packages)
+
+
+def test_every_folder_is_in_the_order_and_has_its_tests():
     assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(ORDER)
+    assert [folder for folder in ORDER if not any((ROOT / "tests" / folder).rglob("test_*.py"))] == []
 
 
 @pytest.mark.parametrize("folder", ORDER)
 def test_imports_point_only_up(folder, imported):
-    below = {f"cmlnd.{name}" for name in ORDER[ORDER.index(folder) + 1 :]}
-    # The top of the package leads to every folder, so importing from it would get round the order.
-    through_the_top = {"cmlnd", *(f"cmlnd.{name}" for name in cmlnd.__all__ if name not in ORDER)}
-    forbidden = below | (through_the_top if below else set()) | KNOWS_NOTHING_OF[folder]
-    found = {str(path): names & forbidden for path, names in imported.items() if path.parts[0] == folder}
-    assert {path: names for path, names in found.items() if names} == {}
+    forbidden = {f"cmlnd.{name}" for name in ORDER[ORDER.index(folder) + 1 :]} | KNOWS_NOTHING_OF[folder]
+    inside = [module for module in imported if module.startswith(f"cmlnd.{folder}.")]
+    assert [(module, name) for module in inside for name in imported[module] if within(name, forbidden)] == []
+
+
+def test_no_modules_import_each_other(imported):
+    circles = nx.strongly_connected_components(nx.DiGraph(imported))
+    assert [circle for circle in circles if len(circle) > 1] == []
+
+
+def test_general_polyhedra_know_nothing_of_networks(imported):
+    general = [module for module in imported if within(module, ["cmlnd.polyhedra"]) and not within(module, NETWORKS)]
+    assert [(module, name) for module in general for name in imported[module] if within(name, NETWORKS)] == []
 
 
 def test_what_is_imported_is_a_dependency(imported):

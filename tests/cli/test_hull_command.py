@@ -49,7 +49,7 @@ def test_text(capsys):
         ("small:three-fours --arc AB", "such as A:B"),
         ("small:three-fours --arc A:Q", "unknown node 'Q'"),
         ("small:three-fours --demands one", "takes numbers"),
-        ("small:three-fours --time-limit -1", "positive number of seconds"),
+        ("small:three-fours --time-limit -1", "not negative"),
         ("small:three-fours --integer", "for a file of rows"),
         ("small:three-fours -o hull.txt", "must end in .poi"),
         ("missing.poi", "cannot read missing.poi"),

@@ -20,7 +20,7 @@ from cmlnd import CmlndError, InputError, SolverError, complete_instance
 from cmlnd._dask import DaskExecutor
 from cmlnd.experiments import Batch, executor, load, run, running
 from cmlnd.experiments.solving import perform
-from cmlnd.polyhedra import sweeps
+from cmlnd.theorems import sweeps
 
 CORNER = Path(__file__).parents[1] / "data" / "corner"
 FILES = [CORNER / f"{name}.json" for name in ("transit-1", "priced-3", "scarce-0")]

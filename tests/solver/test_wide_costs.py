@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import cmlnd
 import strategies
 from cmlnd import Instance, complete_instance, solve
-from cmlnd.solver.auto import wide
+from cmlnd.solver.lagrangian import wide
 from samples import STORED
 from solving import DATA, answer, optima, truth, unaided
 

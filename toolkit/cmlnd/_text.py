@@ -18,6 +18,16 @@ _LATEX = {
     "]": "{]}",
     "\n": " ",
 }
+# Math-mode spellings that both MathJax and pdflatex know; inside \text{} the two disagree about escapes.
+_LATEX_MATH = {
+    **{char: "\\" + char for char in "&%$#_{}"},
+    "\\": r"\backslash ",
+    "~": r"{\sim}",
+    "^": r"{\wedge}",
+    "<": r"{\mathord{<}}",
+    ">": r"{\mathord{>}}",
+    "|": r"{\vert}",
+}
 
 
 def excerpt(value: object, length: int = 60) -> str:
@@ -56,6 +66,16 @@ def count(number: int, noun: str) -> str:
 def latex_text(text: str) -> str:
     """`text` for LaTeX's text mode."""
     return "".join(_LATEX.get(char, char) for char in text)
+
+
+def name_latex(name: str) -> str:
+    r"""A user's name in math mode, where it stays text.
+
+    >>> print(name_latex("a_b"))
+    \text{a}\_\text{b}
+    """
+    marked = "".join(f"}}{_LATEX_MATH[char]}\\text{{" if char in _LATEX_MATH else char for char in name)
+    return f"\\text{{{marked}}}".replace(r"\text{}", "") or "{}"
 
 
 def html_text(text: object) -> str:

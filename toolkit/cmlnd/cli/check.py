@@ -4,10 +4,10 @@ import argparse
 
 from cmlnd._text import count
 from cmlnd.cli.common import add_instance_arguments, instance_from, options_from, print_json, printable
-from cmlnd.io.exact_json import load
-from cmlnd.io.options import Options
-from cmlnd.io.result_json import examine, is_result
-from cmlnd.problem.numbers import spell
+from cmlnd.exact.numbers import spell
+from cmlnd.io.files.exact_json import load
+from cmlnd.io.networks.options import Options
+from cmlnd.io.stored.result_json import examine, is_result
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

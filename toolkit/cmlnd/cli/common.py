@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from cmlnd.errors import InputError
-from cmlnd.io import exact_json
-from cmlnd.io.draft import Draft
-from cmlnd.io.options import Options
-from cmlnd.io.reading import gather
+from cmlnd.io.files import exact_json
+from cmlnd.io.networks.draft import Draft
+from cmlnd.io.networks.options import Options
+from cmlnd.io.networks.reading import gather
 from cmlnd.problem import Instance
 
 FILE_HELP = "an instance file, a topology and a demand file, sndlib:NAME or small:NAME"

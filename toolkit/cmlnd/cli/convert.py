@@ -6,7 +6,7 @@ import os
 from cmlnd.cli.common import FILE_HELP, add_instance_arguments, instance_from
 from cmlnd.errors import InputError
 from cmlnd.io import read_result, write
-from cmlnd.io.result_json import is_result
+from cmlnd.io.stored.result_json import is_result
 from cmlnd.io.writing import DESIGN_SUFFIXES, check_output
 from cmlnd.problem import Instance
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import cmlnd
 from cmlnd._text import count, html_text
 from cmlnd.cli.common import print_facts, print_json
-from cmlnd.io.atomic import check_writable, write_text
-from cmlnd.problem.numbers import spell
+from cmlnd.exact.numbers import spell
+from cmlnd.io.files.atomic import check_writable, write_text
 from cmlnd.solver.result import spell_gap
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from cmlnd.plotting.export import page_html  # plotly takes a while to import
+    from cmlnd.plotting.export.saving import page_html  # plotly takes a while to import
 
     path = check_writable(args.output)
     result = cmlnd.solve(cmlnd.sndlib("polska", demands=args.top), time_limit=args.time_limit)

@@ -15,9 +15,9 @@ from cmlnd.errors import InputError
 from cmlnd.experiments.batch import source_name
 from cmlnd.experiments.batch_toml import family_sets
 from cmlnd.experiments.presets import PRESETS, SIZES
-from cmlnd.io.options import Options
-from cmlnd.io.reading import gather
-from cmlnd.io.text import as_path
+from cmlnd.io.files.text import as_path
+from cmlnd.io.networks.options import Options
+from cmlnd.io.networks.reading import gather
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,10 +8,10 @@ from cmlnd.cli.common import add_instance_arguments, comma_list, instance_from, 
 from cmlnd.cli.indices import typed_arc, typed_demands
 from cmlnd.errors import InputError
 from cmlnd.inequalities import Clique, Connectivity, Cover, Cutset, FlowCutset, Inequality, MinSetI, MinSetII
-from cmlnd.io.atomic import check_writable
-from cmlnd.io.evidence import read_evidence, write_evidence
-from cmlnd.polyhedra.faces import Face
-from cmlnd.polyhedra.polytope import Polytope
+from cmlnd.io.files.atomic import check_writable
+from cmlnd.io.stored.evidence import read_evidence, write_evidence
+from cmlnd.polyhedra.cmlnd.polytope import Polytope
+from cmlnd.polyhedra.faces.face import Face
 from cmlnd.problem import Instance
 
 DEFAULT_TIME_LIMIT = 60.0
@@ -40,7 +40,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--q", metavar="Q", type=int, help="the q of Min Set II")
     group.add_argument("--p", metavar="P", type=int, help="the p of a Min Set (default: the least that is valid)")
     parser.add_argument("--polytope", choices=("printed", "single"), help="default: single for Min Sets, else printed")
-    parser.add_argument("--road", choices=("oracle", "listing"), help="listing needs no solver, but a tiny instance")
+    parser.add_argument(
+        "--method", "--road", choices=("oracle", "listing"), help="listing needs no solver, but a tiny instance"
+    )
     parser.add_argument(
         "--time-limit", metavar="S", type=float, help=f"then it is undecided (default: {DEFAULT_TIME_LIMIT:g} seconds)"
     )
@@ -77,7 +79,7 @@ def _judge(args: argparse.Namespace) -> Face:
     inequality = _inequality(args, instance)
     time_limit = DEFAULT_TIME_LIMIT if args.time_limit is None else args.time_limit
     polytope = Polytope(instance, args.polytope or inequality.polytope)
-    face = polytope.face(inequality, road=args.road or "oracle", time_limit=time_limit)
+    face = polytope.face(inequality, method=args.method or "oracle", time_limit=time_limit)
     if args.output is not None:
         write_evidence(face, args.output)
     return face

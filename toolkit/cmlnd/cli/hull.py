@@ -6,12 +6,12 @@ from typing import Any
 from cmlnd.cli.common import add_instance_arguments, comma_list, instance_from, print_json, printable
 from cmlnd.cli.indices import typed_arc, typed_demands
 from cmlnd.errors import InputError
+from cmlnd.exact.budget import TIME_LIMIT
 from cmlnd.inequalities import Row
-from cmlnd.io.polytopes import check_output, holds_polytope, read_polytope, write_polytope
+from cmlnd.io.polytopes.formats import check_output, holds_polytope, read_polytope, write_polytope
 from cmlnd.polyhedra import Hull, Polytope
 from cmlnd.polyhedra.base import BasePolytope
-from cmlnd.polyhedra.budget import TIME_LIMIT
-from cmlnd.polyhedra.hull_display import hull_text
+from cmlnd.polyhedra.hulls.hull import hull_text
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

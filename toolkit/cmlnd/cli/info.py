@@ -3,8 +3,8 @@
 import argparse
 
 from cmlnd.cli.common import add_instance_arguments, draft_from, options_from, print_facts, print_json
-from cmlnd.io.options import Options
-from cmlnd.problem.numbers import spell
+from cmlnd.exact.numbers import spell
+from cmlnd.io.networks.options import Options
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

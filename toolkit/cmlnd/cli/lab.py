@@ -10,7 +10,7 @@ from cmlnd._shipped import shipped
 from cmlnd._text import count
 from cmlnd.cli.common import printable
 from cmlnd.errors import InputError
-from cmlnd.io.atomic import write_bytes
+from cmlnd.io.files.atomic import write_bytes
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

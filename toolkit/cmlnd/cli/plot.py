@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
     # plotly and pandas take a while to import, and --help does without them.
     from cmlnd import plotting
     from cmlnd.io import read_result
-    from cmlnd.plotting.export import check_figure_path
+    from cmlnd.plotting.export.saving import check_figure_path
 
     kind = args.kind or ("gap" if args.demand is None else "design")
     if args.demand is not None and kind != "design":

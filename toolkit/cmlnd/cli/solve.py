@@ -5,12 +5,13 @@ import sys
 
 from cmlnd._text import unknown
 from cmlnd.cli.common import add_instance_arguments, comma_list, instance_from, print_facts, print_json, print_notes
+from cmlnd.exact.numbers import spell
 from cmlnd.inequalities import PAPER_FAMILIES, Inequality
-from cmlnd.io import result_json, write
-from cmlnd.io.csv_file import riders
-from cmlnd.io.result_json import read_start
+from cmlnd.io import write
+from cmlnd.io.networks.csv_file import riders
+from cmlnd.io.stored import result_json
+from cmlnd.io.stored.result_json import read_start
 from cmlnd.io.writing import DESIGN_SUFFIXES, check_output
-from cmlnd.problem.numbers import spell
 from cmlnd.solver import Result, solve
 from cmlnd.solver.settings import METHODS, Settings
 

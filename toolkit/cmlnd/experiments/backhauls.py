@@ -9,8 +9,8 @@ from random import Random
 
 import networkx as nx
 
+from cmlnd.exact.numbers import Number, exact, spell, whole
 from cmlnd.problem import Instance
-from cmlnd.problem.numbers import Number, exact, spell, whole
 from cmlnd.problem.recipes import paper_costs
 
 _SUBBANDS = 4

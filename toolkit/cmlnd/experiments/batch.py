@@ -14,11 +14,11 @@ from typing import Any, NamedTuple
 
 from cmlnd._text import count, excerpt, unknown
 from cmlnd.errors import InputError
+from cmlnd.exact.numbers import require_at_most
 from cmlnd.io import read
-from cmlnd.io.text import FilePath
+from cmlnd.io.files.text import FilePath
 from cmlnd.problem import Instance
 from cmlnd.problem.instance import replaced
-from cmlnd.problem.limits import require_at_most
 from cmlnd.solver.settings import METHODS, Settings
 
 ROOT_GAPS = "root-gaps"

@@ -15,12 +15,12 @@ from typing import Any
 
 from cmlnd._text import excerpt, unknown
 from cmlnd.errors import InputError, LimitError
+from cmlnd.exact.numbers import MAX_DIGITS, require_at_most
 from cmlnd.experiments.batch import MAX_RUNS, Batch, axis, source_name
 from cmlnd.io import read
-from cmlnd.io.exact_json import fold, require_format
-from cmlnd.io.text import MAX_NESTING, FilePath, as_path, at, located, read_text
+from cmlnd.io.files.exact_json import fold, require_format
+from cmlnd.io.files.text import MAX_NESTING, FilePath, as_path, at, located, read_text
 from cmlnd.problem import Instance
-from cmlnd.problem.limits import MAX_DIGITS, require_at_most
 
 FORMAT = 1
 
@@ -46,14 +46,14 @@ def read_batch(path: FilePath) -> Batch:
     """
     file = _File(path)
     entries = file.keys(file.parse(), _KEYS)
-    with at(file.place("format")):
+    with at(file.location("format")):
         require_format(entries, FORMAT, "batch")
     entries.pop("format", None)
     if "instances" not in entries:
         raise located(path, "the key 'instances' is missing")
     sources, axes = entries.pop("instances"), {}
     for key, values in entries.items():
-        with at(file.place(key)):
+        with at(file.location(key)):
             axes[key] = axis(key, family_sets(_plain(values)) if key == "families" else _plain(values))
     instances = [i for entry in (sources if isinstance(sources, list) else [sources]) for i in file.instances(entry)]
     with at(path):
@@ -107,7 +107,7 @@ class _File:
             raise too_deep
         return document
 
-    def place(self, word: object) -> str:
+    def location(self, word: object) -> str:
         """The file, and the first line where `word` stands as a key or a value."""
         pattern = re.compile(rf"(?<![a-z0-9]){re.escape(fold(str(word))[:200])}(?![a-z0-9])")
         for number, line in enumerate(self.lines, 1):
@@ -119,11 +119,11 @@ class _File:
         found = {}
         for key, value in table.items():
             if (name := fold(key)) in found:
-                raise located(self.place(key), f"the key {name!r} is given twice")
+                raise located(self.location(key), f"the key {name!r} is given twice")
             if name not in known:
                 if name in _KEYS and name != "seeds":
-                    raise located(self.place(key), f"the key {name!r} must stand above the first [[instances]]")
-                raise located(self.place(key), unknown("key", key, known))
+                    raise located(self.location(key), f"the key {name!r} must stand above the first [[instances]]")
+                raise located(self.location(key), unknown("key", key, known))
             found[name] = value
         return found
 
@@ -133,10 +133,10 @@ class _File:
         parts = source if isinstance(source, list) and isinstance(entry, dict) else [source]
         if not parts or not all(isinstance(part, str) and part.strip() for part in parts):
             raise located(
-                self.place("instances"), f"an instance is a file or a table with a source, not {excerpt(entry)}"
+                self.location("instances"), f"an instance is a file or a table with a source, not {excerpt(entry)}"
             )
         varied = {key: value for key, value in options.items() if isinstance(value, list) and key not in _LISTS}
-        with at(self.place(parts[0])):
+        with at(self.location(parts[0])):
             if not (number := prod(map(len, varied.values()))):
                 raise InputError("a list of values is empty")
             require_at_most(number, MAX_RUNS, "instances")

@@ -22,7 +22,7 @@ from cmlnd.experiments.workers import executor
 from cmlnd.problem import Instance, complete_instance, sndlib
 from cmlnd.problem.recipes import DEFAULT_SUBBANDS
 from cmlnd.solver import solve
-from cmlnd.solver.compact import bare_model
+from cmlnd.solver.branch_and_cut.compact import bare_model
 
 PEERS = ("highs", "scip")
 

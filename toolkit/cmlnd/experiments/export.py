@@ -11,8 +11,8 @@ import pandas as pd
 
 from cmlnd._text import excerpt, unknown
 from cmlnd.errors import InputError
-from cmlnd.io.atomic import safe_cell, write_text
-from cmlnd.io.text import FilePath, as_path
+from cmlnd.io.files.atomic import safe_cell, write_text
+from cmlnd.io.files.text import FilePath, as_path
 
 Style = Literal["latex", "markdown", "csv"]
 
@@ -41,9 +41,9 @@ def table_text(table: pd.DataFrame, style: Style = "markdown") -> str:
     if style == "markdown":
         return (f"{_escaped(table.attrs['caption'])}\n\n" if "caption" in table.attrs else "") + _markdown(table)
     safe = table.copy()
-    for place, kind in enumerate(table.dtypes):
+    for location, kind in enumerate(table.dtypes):
         if not pd.api.types.is_numeric_dtype(kind):
-            safe.isetitem(place, table.iloc[:, place].map(safe_cell))
+            safe.isetitem(location, table.iloc[:, location].map(safe_cell))
     return safe.rename(columns=safe_cell).to_csv(index=False, lineterminator="\n")
 
 

@@ -18,8 +18,8 @@ from cmlnd.experiments import store
 from cmlnd.experiments.batch import Batch, Job, jobs
 from cmlnd.experiments.solving import perform
 from cmlnd.experiments.workers import executor
-from cmlnd.io import instance_json
-from cmlnd.io.text import FilePath
+from cmlnd.io.files.text import FilePath
+from cmlnd.io.networks import instance_json
 
 
 def run(

@@ -12,10 +12,10 @@ import pyscipopt
 from cmlnd import __version__
 from cmlnd.experiments.batch import ROOT_GAPS
 from cmlnd.experiments.workers import cancellation
-from cmlnd.io import result_json
+from cmlnd.io.stored import result_json
 from cmlnd.problem import Instance, complete_instance
 from cmlnd.solver import solve
-from cmlnd.solver.cutting_planes import root_gaps
+from cmlnd.solver.branch_and_cut.cutting_planes import root_gaps
 
 _FIGURES = ("status", "objective", "lower_bound", "root_bound", "gap", "root_gap", "tree_nodes", "seconds", "stopped")
 

@@ -14,9 +14,9 @@ import pandas as pd
 from cmlnd.errors import InputError
 from cmlnd.experiments.export import table_text
 from cmlnd.inequalities import PAPER_FAMILIES
-from cmlnd.io import exact_json
-from cmlnd.io.atomic import check_writable, write_text
-from cmlnd.io.text import FilePath, as_path, at, read_text
+from cmlnd.io.files import exact_json
+from cmlnd.io.files.atomic import check_writable, write_text
+from cmlnd.io.files.text import FilePath, as_path, at, read_text
 
 FORMAT = 1
 

@@ -116,7 +116,7 @@ def _beside_published(name: str, table: pd.DataFrame) -> pd.DataFrame:
             return rows.V2.astype(str) + rows.Instance.str.extract(r"(_\d+)")[0].fillna("")
         return rows.Instance.str.replace(r"[-_]|\d+$", "", regex=True)
 
-    order = {key: place for place, key in enumerate(network(table).unique())}
+    order = {key: location for location, key in enumerate(network(table).unique())}
     if (shared := network(theirs).isin(order)).any():
         theirs = theirs[shared]
     both = pd.concat([table.assign(Source="here"), theirs.assign(Source=_PUBLISHED)], ignore_index=True)

@@ -22,7 +22,7 @@ from tqdm import tqdm
 from cmlnd._dask import DaskExecutor
 from cmlnd._text import excerpt
 from cmlnd.errors import InputError, SolverError
-from cmlnd.problem.numbers import as_float, whole
+from cmlnd.exact.numbers import as_float, whole
 
 MAX_WORKERS = 1_024
 _POLL_SECONDS = 0.05

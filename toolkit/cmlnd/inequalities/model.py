@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from fractions import Fraction
 
-from cmlnd.inequalities.row import Row
+from cmlnd.exact.row import Row
 from cmlnd.inequalities.space import Variable, X, Y, Z
 from cmlnd.problem import Instance
 

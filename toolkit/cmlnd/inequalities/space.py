@@ -11,9 +11,11 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
+from cmlnd._text import name_latex
 from cmlnd.errors import InputError
+from cmlnd.exact.numbers import Coefficient, common_unit
+from cmlnd.exact.row import Row
 from cmlnd.problem import Arc, Instance, Lightpath, Solution
-from cmlnd.problem.numbers import common_unit
 
 
 class X(NamedTuple):
@@ -26,6 +28,12 @@ class X(NamedTuple):
     def __str__(self) -> str:
         return _name("x", self.demand, ":".join(self.arc), self.subband)
 
+    def _require(self, instance: Instance) -> None:
+        Space(instance).indices(self)
+
+    def _math(self) -> str:
+        return f"{_subscripted('x', self.arc, self.subband)}^{{{self.demand}}}"
+
 
 class Y(NamedTuple):
     """y_ew: subband w is installed on the virtual arc e. With no subband, the sum over all."""
@@ -35,6 +43,12 @@ class Y(NamedTuple):
 
     def __str__(self) -> str:
         return _name("y", ":".join(self.arc), self.subband)
+
+    def _require(self, instance: Instance) -> None:
+        Space(instance).indices(self)
+
+    def _math(self) -> str:
+        return _subscripted("y", self.arc, self.subband)
 
 
 class Z(NamedTuple):
@@ -47,12 +61,27 @@ class Z(NamedTuple):
     def __str__(self) -> str:
         return _name("z", ":".join(self.arc), self.subband, ":".join(self.fibre))
 
+    def _require(self, instance: Instance) -> None:
+        Space(instance).indices(self)
+
+    def _math(self) -> str:
+        return f"{_subscripted('z', self.arc, self.subband)}^{{{_arc(self.fibre)}}}"
+
 
 Variable = X | Y | Z
 
 
 def _name(letter: str, *indices: object) -> str:
     return f"{letter}[{','.join(str(index) for index in indices if index is not None)}]"
+
+
+def _subscripted(letter: str, arc: Arc, subband: int | None) -> str:
+    """Capitals stand for sums over subbands."""
+    return f"{letter.upper()}_{{{_arc(arc)}}}" if subband is None else f"{letter}_{{{_arc(arc)},{subband}}}"
+
+
+def _arc(arc: Arc) -> str:
+    return ("" if all(len(node) == 1 for node in arc) else r"{\to}").join(map(name_latex, arc))
 
 
 @dataclass(frozen=True)
@@ -116,6 +145,20 @@ class Space:
                     return range(start + w - 1, start + w)
         raise InputError(f"the instance has no variable {variable}")
 
+    def _summed(self, row: Row) -> Row | None:
+        coefficients = row.indexed(self)
+        terms: dict[Hashable, Coefficient] = {}
+        for variable in row.terms:
+            if isinstance(variable, X | Y):
+                total = variable._replace(subband=None)
+                values = {coefficients.get(index, 0) for index in self.indices(total)}
+                if len(values) > 1:
+                    return None
+                terms[total] = values.pop()
+            elif row.terms[variable]:
+                return None
+        return Row({variable: value for variable, value in terms.items() if value}, row.sense, row.rhs)
+
     def point(self, values: Solution | Mapping[Any, Any] | Iterable[Any]) -> Point:
         """The point of a design, of values by variable (the rest being 0), or of all values in order."""
         if isinstance(values, Solution):
@@ -127,9 +170,9 @@ class Space:
         if isinstance(values, Mapping):
             ordered = [0] * self.size
             for variable, value in values.items():
-                if len(places := self.indices(variable)) > 1:
+                if len(indices := self.indices(variable)) > 1:
                     raise InputError(f"a point needs a subband for {variable}")
-                ordered[places[0]] = value
+                ordered[indices[0]] = value
             values = ordered
         array = values if isinstance(values, np.ndarray) else np.array(list(values))
         if array.shape != (self.size,):
@@ -166,13 +209,13 @@ class Point:
         return self.values[self.x.size + self.y.size :].reshape(self.space.shape[1:])
 
     def __getitem__(self, variable: Hashable) -> Any:
-        places = self.space.indices(variable)
-        return sum(self.values[places.start : places.stop].tolist())
+        indices = self.space.indices(variable)
+        return sum(self.values[indices.start : indices.stop].tolist())
 
     def support(self) -> dict[Variable, Any]:
         """The variables that are not zero, with their values."""
-        places = np.flatnonzero(self.values)
-        return dict(zip((self.space.variables[i] for i in places), self.values[places].tolist()))
+        indices = np.flatnonzero(self.values)
+        return dict(zip((self.space.variables[i] for i in indices), self.values[indices].tolist()))
 
     def solution(self) -> Solution:
         """The design within an integer point of (2)–(8), without its spare x, y and z."""

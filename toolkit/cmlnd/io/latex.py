@@ -15,9 +15,9 @@ import pandas as pd
 
 from cmlnd._text import excerpt, latex_text
 from cmlnd.errors import InputError
+from cmlnd.exact.numbers import spell, whole
 from cmlnd.inequalities import Inequality, Row
 from cmlnd.problem import Instance
-from cmlnd.problem.numbers import spell, whole
 
 # Signs that the toolkit's own tables use, and that pdflatex does not know as text.
 _SIGNS = {

@@ -7,27 +7,32 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cmlnd.errors import InputError
-from cmlnd.io import exact_json, instance_json, result_json
-from cmlnd.io.atomic import check_writable, write_text
-from cmlnd.io.csv_file import design_csv
-from cmlnd.io.graphml import design_graphml
-from cmlnd.io.sndlib_native import native_text
-from cmlnd.io.text import FilePath, as_path
+from cmlnd.io.files import exact_json
+from cmlnd.io.files.atomic import check_writable, write_text
+from cmlnd.io.files.text import FilePath, as_path
+from cmlnd.io.networks.formats import FORMATS
+from cmlnd.io.stored import result_json
 from cmlnd.problem import Instance, Solution
 from cmlnd.solver.result import Result
 
 if TYPE_CHECKING:
-    from cmlnd.io.polytopes import BasePolytope, Hull
+    from cmlnd.polyhedra.base import BasePolytope
+    from cmlnd.polyhedra.hulls.hull import Hull
 
 _Writer = Callable[[Any], str]
 
 _MODELS = (".lp", ".mps")
-_DESIGNS: dict[str, _Writer] = {".csv": design_csv, ".graphml": design_graphml}
+_INSTANCES, _DESIGNS = (
+    {
+        suffix: writer
+        for module in FORMATS
+        for (of, suffix), writer in getattr(module, "WRITERS", {}).items()
+        if of is kind
+    }
+    for kind in (Instance, Solution)
+)
 _WRITERS: dict[type, dict[str, _Writer]] = {
-    Instance: {
-        ".json": lambda instance: exact_json.dumps(instance_json.to_document(instance)) + "\n",
-        ".txt": native_text,
-    },
+    Instance: _INSTANCES,
     Result: {".json": lambda result: exact_json.dumps(result_json.to_document(result)) + "\n", **_DESIGNS},
     Solution: _DESIGNS,
 }
@@ -44,11 +49,11 @@ def write(item: Instance | Result | Solution | BasePolytope | Hull, path: FilePa
     suffix = as_path(path).suffix.lower()
     # These two bring SCIP and the hull codes, which are slow to import.
     if suffix in _MODELS and isinstance(item, Instance):
-        from cmlnd.io.mip_model import write_model
+        from cmlnd.io.polytopes.mip_model import write_model
 
         return write_model(item, path)
     if not isinstance(item, Instance | Result | Solution) and suffix in (".poi", ".ieq", ".ext", ".ine"):
-        from cmlnd.io.polytopes import write_polytope
+        from cmlnd.io.polytopes.formats import write_polytope
 
         return write_polytope(item, path)
     writer = _writer(type(item), path)

@@ -5,17 +5,13 @@ from .design import plot_design as plot_design
 from .design import plot_instance as plot_instance
 from .design import plot_loads as plot_loads
 from .design import plot_occupancy as plot_occupancy
-from .exercise import check_answer as check_answer
-from .explorers import explore_cuts as explore_cuts
-from .explorers import explore_design as explore_design
-from .explorers import explore_polytope as explore_polytope
-from .export import save_figure as save_figure
+from .export.paper import paper_style as paper_style
+from .export.saving import save_figure as save_figure
 from .figure import figure_data as figure_data
-from .live import solve_live as solve_live
-from .paper import paper_style as paper_style
 from .point import plot_point as plot_point
 from .polytope import plot_polytope as plot_polytope
 from .search import plot_bounds as plot_bounds
 from .search import plot_gap as plot_gap
 from .search import plot_tree as plot_tree
-from .theorem_explorer import explore_theorem as explore_theorem
+
+def __getattr__(name: str) -> object: ...  # the widgets

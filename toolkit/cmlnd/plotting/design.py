@@ -10,10 +10,10 @@ import pandas as pd
 
 from cmlnd._text import count, excerpt
 from cmlnd.errors import InputError
+from cmlnd.exact.numbers import spell
 from cmlnd.plotting.figure import BLUE, FAINT, GREY, INK, RED, Figure, label, line_style, make_figure
 from cmlnd.plotting.scene import Edge, Panel, Scene, node_positions, scene_figure
 from cmlnd.problem import Arc, Instance, Node, Solution
-from cmlnd.problem.numbers import spell
 from cmlnd.solver import Result
 
 _MAX_DEMAND_ARCS = 200

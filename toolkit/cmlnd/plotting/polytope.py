@@ -16,8 +16,8 @@ from cmlnd.errors import InputError
 from cmlnd.inequalities import Row
 from cmlnd.plotting.figure import BLUE, GREY, INK, RED, Figure, label, make_figure
 from cmlnd.polyhedra.base import BasePolytope
-from cmlnd.polyhedra.polytope import Projection
-from cmlnd.polyhedra.shadow import TOLERANCE, Floats, relaxation_vertices
+from cmlnd.polyhedra.cmlnd.polytope import Projection
+from cmlnd.polyhedra.cmlnd.relaxation import TOLERANCE, Floats, relaxation_vertices
 
 _OPPOSITE: dict[str, Any] = {"<=": ">=", ">=": "<="}
 

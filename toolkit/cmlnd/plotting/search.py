@@ -11,13 +11,13 @@ import pandas as pd
 
 from cmlnd._text import count, excerpt
 from cmlnd.errors import InputError
+from cmlnd.exact.numbers import spell
 from cmlnd.plotting.figure import COLOURS, FAINT, GREY, INK, MARKERS, RED, Figure, cycle, label, line_style, make_figure
-from cmlnd.problem.numbers import spell
 from cmlnd.solver import Progress, Result, TreeNode
 from cmlnd.solver.result import spell_float, spell_gap
 
 if TYPE_CHECKING:
-    from cmlnd.solver.cutting_planes import CuttingPlanes
+    from cmlnd.solver.branch_and_cut.cutting_planes import CuttingPlanes
 
 
 def plot_gap(results: Result | Iterable[Result] | Mapping[str, Result]) -> Figure:

@@ -1,66 +1,27 @@
-"""What every polytope offers, whether it comes from an instance, from points or from a model."""
+"""What every polytope offers: its hull, and the faces and liftings of inequalities."""
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
-from collections import Counter
-from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Any
 
-import numpy as np
-
-from cmlnd._text import count, excerpt, html_card, unknown
-from cmlnd.errors import InputError
-from cmlnd.inequalities.linear import as_row
-from cmlnd.inequalities.row import Row
-from cmlnd.inequalities.space import X, Y, Z
-from cmlnd.polyhedra.budget import TIME_LIMIT, Budget
-from cmlnd.polyhedra.conversion import convert
-from cmlnd.polyhedra.engines import Engine, available_engines, choose_engine
-from cmlnd.polyhedra.hull import Hull
-from cmlnd.polyhedra.matrices import Matrix, Vector
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from cmlnd.polyhedra.faces import Face
-    from cmlnd.polyhedra.lifting import Lifting
+from cmlnd._text import excerpt
+from cmlnd.errors import InputError, LimitError
+from cmlnd.exact.budget import TIME_LIMIT, Budget, OutOfTime
+from cmlnd.exact.inequality import LinearInequality
+from cmlnd.exact.matrices import Matrix, Vector
+from cmlnd.polyhedra.faces.face import Face
+from cmlnd.polyhedra.faces.lifting import Lifter, Lifting
+from cmlnd.polyhedra.faces.oracle import oracle_of
+from cmlnd.polyhedra.hulls.conversion import convert
+from cmlnd.polyhedra.hulls.engines import Engine, available_engines, choose_engine
+from cmlnd.polyhedra.hulls.hull import Hull
+from cmlnd.polyhedra.polyhedron import Polyhedron
 
 
-class BasePolytope(ABC):
-    """The convex hull of a finite set of points, with a name for each variable.
-
-    A `time_limit` is in seconds, or None for no limit. Past it, or past a limit on size, `LimitError` is raised.
-    """
-
-    _advice = ""
-
-    @property
-    @abstractmethod
-    def variables(self) -> tuple[Any, ...]: ...
-
-    @property
-    @abstractmethod
-    def title(self) -> str:
-        """One line that names it."""
-
-    @abstractmethod
-    def _list(self, budget: Budget, engine: Engine | None) -> Matrix:
-        """The distinct points, in lexicographic order."""
-
-    def _rays(self) -> Matrix:
-        """The directions in which it has no end. Asked only after `_list`."""
-        return np.zeros((0, len(self.variables)), dtype=np.int64)
-
-    def array(self, *, time_limit: float | None = TIME_LIMIT) -> Matrix:
-        """All points, one to a row. Whole numbers have dtype int64, and fractions dtype object."""
-        return self._array(Budget(f"the {self.title} is too large to list", time_limit, self._advice))
-
-    def points(self, *, time_limit: float | None = TIME_LIMIT) -> pd.DataFrame:
-        """All points, with a column for each variable."""
-        import pandas as pd
-
-        return pd.DataFrame(self.array(time_limit=time_limit), columns=[str(v) for v in self.variables], copy=True)
+class BasePolytope(Polyhedron):
+    """The convex hull of a finite set of points, whether it comes from an instance, from points or from a model."""
 
     def hull(
         self, *, engine: str | None = None, time_limit: float | None = TIME_LIMIT, families: Iterable[Any] = ()
@@ -71,8 +32,8 @@ class BasePolytope(ABC):
         or single inequalities, to label facets with.
         """
         chosen = choose_engine(engine)
-        budget = Budget(f"the {self.title} is too large for a hull", time_limit, self._advice)
-        hulls = vars(self).setdefault("_hulls", {})
+        budget = Budget(time_limit, f"the {self.title} is too large for a hull", self._advice)
+        hulls = self._cache.hulls
         if chosen not in hulls:
             points = self._array(budget, chosen)
             if chosen == "cdd" and "normaliz" in available_engines():
@@ -81,65 +42,55 @@ class BasePolytope(ABC):
             hulls[chosen] = Hull.of(self, chosen, found)
         return hulls[chosen].labelled(families)
 
-    def row(self, inequality: Any) -> Row:
-        """`inequality` as a row in `variables`."""
-        row, by_name = as_row(inequality), {str(variable): variable for variable in self.variables}
-        terms: dict[Hashable, Any] = {}
-        for variable, coefficient in row.terms.items():
-            if str(variable) not in by_name:
-                raise unknown("variable", str(variable), by_name)
-            terms[by_name[str(variable)]] = terms.get(by_name[str(variable)], 0) + coefficient
-        return Row(terms, row.sense, row.rhs)
+    def face(
+        self, inequality: Any, *, method: str = "auto", time_limit: float | None = None, road: str | None = None
+    ) -> Face:
+        """Judge an `Inequality`, a `Row` or a sympy relation on `polytope`.
 
-    def face(self, inequality: Any, **options: Any) -> Face:
-        """Whether `inequality` is valid and a facet, with the evidence. See `polyhedra.faces.face`."""
-        from cmlnd.polyhedra.faces import face
+        `method` is "oracle" (ask SCIP for points), "listing" (list them all, which needs no solver but
+        stops near 20 variables) or "auto" (the oracle wherever it applies).
+        After `time_limit` seconds the verdict is "undecided".
 
-        return face(self, inequality, **options)
+        >>> from cmlnd import Cutset, Polytope, complete_instance
+        >>> verdict = Polytope(complete_instance(3, [4, 4, 4], subbands=3)).face(Cutset({"A"}))
+        >>> verdict.facet, verdict.face_dimension, verdict.dimension
+        (True, 179, 180)
+        """
+        budget, row = Budget(time_limit), self._written(inequality)
+        if (oracle := oracle_of(self, road or method, budget)) is None:
+            self.row(row)
+            return Face(self, row, "listing", seconds=budget.seconds)
+        return Face._judge(oracle, row)[0]
 
-    def lift(self, inequality: Any, *arguments: Any, **options: Any) -> Lifting:
-        """`inequality`, strengthened by sequential lifting. See `polyhedra.lifting.lift`."""
-        from cmlnd.polyhedra.lifting import lift
+    def lift(
+        self,
+        inequality: Any,
+        *,
+        fixed: Mapping[Any, int] | None = None,
+        family: str = "lifted",
+        method: str = "auto",
+        time_limit: float | None = None,
+        road: str | None = None,
+    ) -> Lifting:
+        """A facet of `polytope` whose face holds that of `inequality`.
 
-        return lift(self, inequality, *arguments, **options)
+        The inequality need only be valid where the variables in `fixed` have the values given there. They are lifted
+        first, in that order, each with the best coefficient. Then so is every variable that is still constant on the
+        face, and every other extra equation of the face, until none is left. Another order may give another facet.
 
-    def _array(self, budget: Budget, engine: Engine | None = None) -> Matrix:
-        if "_points" not in vars(self):
-            vars(self)["_points"] = self._list(budget, engine)
-            vars(self)["_points"].flags.writeable = False
-        return vars(self)["_points"]
+        >>> from cmlnd import Cover, Polytope, complete_instance
+        >>> polytope = Polytope(complete_instance(3, [4, 4, 4, 9], subbands=4))
+        >>> polytope.lift(Cover(("A", "B"), 1, {1, 2, 3}))
+        x[1,A:B,1] + x[2,A:B,1] + x[3,A:B,1] + 2 x[4,A:B,1] <= 2 y[A:B,1]
+        """
+        budget, row = Budget(time_limit), self._written(inequality)
+        LinearInequality(row, family=family)
+        if not isinstance(fixed, Mapping | None):
+            raise InputError(f"fixed must give each variable its value, as a dict, not {excerpt(fixed)}")
+        with suppress(OutOfTime):
+            if (oracle := oracle_of(self, road or method, budget)) is not None:
+                return Lifter(oracle, row).lift(fixed or {}, family)
+        raise LimitError(f"lifting was not done within the time limit of {time_limit:g} s")
 
     def _convert(self, points: Matrix, engine: Engine, budget: Budget) -> tuple[list[Vector], list[Vector]]:
         return convert(points, self._rays(), engine, budget)
-
-    def _facts(self) -> list[tuple[str, object]]:
-        return [("Variables", f"{len(self.variables):,}")]
-
-    def __getstate__(self) -> dict[str, Any]:
-        """Without the lists made on the way, which a sweep would otherwise send to every worker."""
-        return {key: value for key, value in vars(self).items() if key not in ("_points", "_hulls")}
-
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__}: the {self.title}, {count(self._width, 'variable')}>"
-
-    @property
-    def _width(self) -> int:
-        return len(self.variables)
-
-    def _repr_html_(self) -> str:
-        return html_card(f"The {self.title}", self._facts())
-
-
-def variable_names(names: Iterable[Any] | None, number: int) -> tuple[Any, ...]:
-    """The names of a user's `number` variables: x1, x2, … unless given."""
-    if names is None:
-        return tuple(f"x{j}" for j in range(1, number + 1))
-    if isinstance(names, str) or not isinstance(names, Iterable):
-        raise InputError(f"the variables must be a list of names, not {excerpt(names)}")
-    listed = tuple(name if isinstance(name, X | Y | Z) else str(name) for name in names)
-    if len(listed) != number:
-        raise InputError(f"there are {count(len(listed), 'name')} for {count(number, 'variable')}")
-    for name, times in Counter(map(str, listed)).items():
-        if times > 1:
-            raise InputError(f"the variable {excerpt(name)} is listed twice")
-    return listed

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from cmlnd._text import count, excerpt
 from cmlnd.errors import InputError
-from cmlnd.polyhedra.base import BasePolytope, variable_names
-from cmlnd.polyhedra.budget import MAX_VARIABLES, Budget
-from cmlnd.polyhedra.engines import Engine
-from cmlnd.polyhedra.matrices import Matrix, as_matrix, distinct
-from cmlnd.problem import numbers
+from cmlnd.exact.budget import MAX_VARIABLES, Budget
+from cmlnd.exact.matrices import Matrix, as_matrix, distinct
+from cmlnd.exact.numbers import rational
+from cmlnd.polyhedra.base import BasePolytope
+from cmlnd.polyhedra.hulls.engines import Engine
+from cmlnd.polyhedra.polyhedron import variable_names
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -62,11 +62,6 @@ class PointSet(BasePolytope):
         return self.rays
 
 
-def rational(value: object, what: str) -> int | Fraction:
-    """As `numbers.rational`, with numpy's booleans as 0 and 1."""
-    return int(value) if isinstance(value, np.bool_) else numbers.rational(value, what)
-
-
 def _matrix(rows: Any, noun: str, width_if_empty: int | None) -> Matrix:
     rows = rows.to_numpy() if hasattr(rows, "to_numpy") else rows
     if isinstance(rows, np.ndarray) and rows.ndim == 2 and rows.dtype.kind in "biu" and _small(rows):
@@ -84,7 +79,7 @@ def _matrix(rows: Any, noun: str, width_if_empty: int | None) -> Matrix:
         matrix = as_matrix(listed, width)
     if not matrix.shape[1]:
         raise InputError(f"a {noun} needs at least one coordinate")
-    budget = Budget("the point set is too large", None)
+    budget = Budget(job="the point set is too large")
     budget.require(matrix.shape[1], MAX_VARIABLES, "variables")
     budget.require_points(*matrix.shape)
     return distinct(matrix)

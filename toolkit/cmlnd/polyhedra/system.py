@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil, floor
@@ -12,14 +12,18 @@ import numpy as np
 
 from cmlnd._text import count, excerpt, unknown
 from cmlnd.errors import InputError
-from cmlnd.inequalities.row import Row
-from cmlnd.polyhedra.base import BasePolytope, variable_names
-from cmlnd.polyhedra.budget import MAX_POINTS, MAX_VARIABLES, Budget
-from cmlnd.polyhedra.conversion import select
-from cmlnd.polyhedra.engines import Engine, choose_engine, dual_cone
-from cmlnd.polyhedra.matrices import Matrix, Vector, as_matrix, distinct
-from cmlnd.polyhedra.pointset import rational
-from cmlnd.polyhedra.vectors import vector_of
+from cmlnd.exact.budget import MAX_POINTS, MAX_VARIABLES, Budget
+from cmlnd.exact.inequality import typed_row
+from cmlnd.exact.matrices import Matrix, Vector, as_matrix, distinct
+from cmlnd.exact.numbers import rational
+from cmlnd.exact.row import Row
+from cmlnd.exact.vectors import vector_of
+from cmlnd.polyhedra.base import BasePolytope
+from cmlnd.polyhedra.faces.mip import LARGEST
+from cmlnd.polyhedra.faces.system_oracle import SystemOracle
+from cmlnd.polyhedra.hulls.conversion import select
+from cmlnd.polyhedra.hulls.engines import Engine, choose_engine, dual_cone
+from cmlnd.polyhedra.polyhedron import Candidate, variable_names
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -49,11 +53,11 @@ class LinearSystem(BasePolytope):
     ) -> None:
         if isinstance(integers, str) or isinstance(variables, str) or not isinstance(rows, Iterable):
             raise InputError("the rows, the variables and the integers must each be a list")
-        typed = [row if isinstance(row, Row) else _typed(row) for row in rows]
+        typed = [row if isinstance(row, Row) else typed_row(row) for row in rows]
         listed = list(dict.fromkeys(v for row in typed for v in row.terms) if variables is None else variables)
         if not listed:
             raise InputError("a linear system needs at least one variable")
-        Budget("the linear system is too large", None).require(len(listed), MAX_VARIABLES, "variables")
+        Budget(job="the linear system is too large").require(len(listed), MAX_VARIABLES, "variables")
         names = {str(variable): variable for variable in variable_names(listed, len(listed))}
 
         def known(variable: object) -> Any:
@@ -103,15 +107,15 @@ class LinearSystem(BasePolytope):
         if len(self.integers) == width:
             return _integer_points(self._inequalities(), self._integer_bounds(budget, engine), budget)
         points, rays = self._relaxation(budget, engine)
-        places = [j for j, variable in enumerate(self.variables) if variable in self.integers]
-        for j in places:
+        indices = [j for j, variable in enumerate(self.variables) if variable in self.integers]
+        for j in indices:
             if any(ray[j] for ray in rays) or not all(0 <= point[j] <= 1 for point in points):
                 raise InputError(
                     f"beside continuous variables an integer must be 0/1, but {self.variables[j]!r} is not"
                 )
         # Fixing 0/1 variables gives a face of the relaxation, whose vertices are vertices of the whole.
-        points = [point for point in points if all(point[j] in (0, 1) for j in places)]
-        vars(self)["_directions"] = as_matrix(rays if points else [], width)
+        points = [point for point in points if all(point[j] in (0, 1) for j in indices)]
+        self._cache.rays = as_matrix(rays if points else [], width)
         return distinct(as_matrix(points, width))
 
     def _convert(self, points: Matrix, engine: Engine, budget: Budget) -> tuple[list[Vector], list[Vector]]:
@@ -119,8 +123,16 @@ class LinearSystem(BasePolytope):
             return super()._convert(points, engine, budget)
         return select(points, self._rays(), self._inequalities(), budget)
 
-    def _rays(self) -> Matrix:
-        return vars(self).get("_directions", super()._rays())
+    def _known_rows(self, facets: Sequence[Row], equations: bool) -> Iterator[Candidate]:
+        return (("model", "model row", row) for row in self.rows if row.sense != "==")
+
+    def _mip_oracle(self, budget: Budget, required: bool) -> SystemOracle | None:
+        oracle = SystemOracle(self, self.rows, self.integers, budget)
+        if oracle.unfit and required:
+            raise InputError(
+                f"the oracle needs bounded integer variables, with terms within ±{LARGEST:,}, unlike {oracle.unfit[0]}"
+            )
+        return None if oracle.unfit else oracle
 
     def _inequalities(self) -> Matrix:
         vectors = [vector_of(row, self.variables) for row in self.rows]
@@ -151,12 +163,6 @@ class LinearSystem(BasePolytope):
                 lower[variable].append(min((point[j] for point in points), default=Fraction(1)))
                 upper[variable].append(max((point[j] for point in points), default=Fraction(0)))
         return [range(ceil(max(lower[v])), floor(min(upper[v])) + 1) for v in self.variables]
-
-
-def _typed(relation: object) -> Row:
-    from cmlnd.inequalities.symbolic import relation_row  # sympy takes a while to import
-
-    return relation_row(relation)
 
 
 def _integer_points(rows: Matrix, bounds: list[range], budget: Budget) -> Matrix:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from cmlnd._text import count
 from cmlnd.errors import InputError
+from cmlnd.exact.numbers import Number, exact
 from cmlnd.problem.instance import Instance, Node, node_name
-from cmlnd.problem.numbers import Number, exact
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 
 from cmlnd._text import count, excerpt, html_card, unknown
 from cmlnd.errors import InputError
+from cmlnd.exact.numbers import Number, exact, require_at_most, spell
 from cmlnd.problem import limits
-from cmlnd.problem.numbers import Number, exact, spell
 
 Node = str
 Arc = tuple[Node, Node]
@@ -158,7 +158,7 @@ def node_name(value: object, where: str) -> Node:
     if isinstance(value, bool) or not isinstance(value, str | Integral):
         raise InputError(f"{where}: a node's name must be text or a whole number, not {excerpt(value)}")
     name = str(value) if isinstance(value, str) else spell(int(value))
-    limits.require_at_most(len(name), limits.MAX_NAME_LENGTH, "characters in a node's name")
+    require_at_most(len(name), limits.MAX_NAME_LENGTH, "characters in a node's name")
     if not name.strip() or _UNPRINTABLE.search(name):
         raise InputError(f"{where}: the node name {name!r} is blank or has a control character")
     return name
@@ -173,7 +173,7 @@ def _listed(items: Any, what: str, limit: int | None = None) -> list[Any]:
         raise InputError(f"{what} must be a list, not {excerpt(items)}")
     listed = list(items)
     if limit is not None:
-        limits.require_at_most(len(listed), limit, what)
+        require_at_most(len(listed), limit, what)
     return listed
 
 

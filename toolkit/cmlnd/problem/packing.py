@@ -7,7 +7,7 @@ from itertools import accumulate
 from math import inf
 
 from cmlnd.errors import InputError
-from cmlnd.problem.numbers import Number, common_unit, exact, spell
+from cmlnd.exact.numbers import Number, common_unit, exact, spell
 
 Sizes = tuple[int, ...]  # in decreasing order
 

@@ -12,9 +12,9 @@ import topohub
 
 from cmlnd._text import count, unknown
 from cmlnd.errors import InputError
+from cmlnd.exact.numbers import Number, exact, require_at_most, spell, whole
 from cmlnd.problem import limits
 from cmlnd.problem.instance import Demand, Instance, Node
-from cmlnd.problem.numbers import Number, exact, spell, whole
 
 DEFAULT_SUBBANDS = 5
 DEFAULT_UNIT_COST = 10
@@ -90,7 +90,7 @@ def complete_instance(
 
 def paper_costs(subbands: int = DEFAULT_SUBBANDS, unit_cost: Number = DEFAULT_UNIT_COST) -> list[Fraction]:
     """The paper's c(w) = (1 + w) c."""
-    limits.require_at_most(whole(subbands, "the number of subbands", 1), limits.MAX_SUBBANDS, "subbands")
+    require_at_most(whole(subbands, "the number of subbands", 1), limits.MAX_SUBBANDS, "subbands")
     return [(1 + w) * exact(unit_cost, "the unit cost") for w in range(1, subbands + 1)]
 
 
@@ -101,7 +101,7 @@ def largest_demands(demands: Iterable[Demand], number: int) -> list[Demand]:
 
 def random_demands(nodes: Iterable[Node], number: int, capacity: Fraction, seed: str) -> list[Demand]:
     """Demands between random nodes, each 21 to 100 hundredths of the capacity."""
-    limits.require_at_most(number, limits.MAX_DEMANDS, "demands")
+    require_at_most(number, limits.MAX_DEMANDS, "demands")
     rng, names = random.Random(seed), sorted(nodes)
     demands = []
     for _ in range(number):

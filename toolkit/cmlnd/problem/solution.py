@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from cmlnd._text import count, excerpt, html_card
 from cmlnd.errors import InputError
+from cmlnd.exact.numbers import spell
 from cmlnd.problem.instance import Arc, Instance, Node
-from cmlnd.problem.numbers import spell
 
 
 class Lightpath(NamedTuple):

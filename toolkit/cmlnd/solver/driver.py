@@ -13,7 +13,9 @@ from tqdm import tqdm
 
 from cmlnd._text import excerpt
 from cmlnd.errors import InputError
+from cmlnd.exact.inequality import as_row
 from cmlnd.inequalities import Inequality
+from cmlnd.inequalities.space import Space
 from cmlnd.problem import Instance, Solution
 from cmlnd.solver.infeasibility import simple_cause
 from cmlnd.solver.result import Progress, Result, spell_float, spell_gap
@@ -21,7 +23,13 @@ from cmlnd.solver.run import Run, whole_costs
 from cmlnd.solver.settings import Cut, Settings
 from cmlnd.solver.stages import Stage
 
-_MODULES = {"auto": "auto", "paper": "paper", "basic": "paper", "compact": "compact", "heuristic": "heuristic"}
+_MODULES = {
+    "auto": "lagrangian.search",
+    "paper": "branch_and_cut.paper",
+    "basic": "branch_and_cut.paper",
+    "compact": "branch_and_cut.compact",
+    "heuristic": "heuristic.search",
+}
 _POLL_SECONDS = 0.02
 _REPORT_SECONDS = 0.2
 _QUIET_SECONDS = 2.0
@@ -66,7 +74,7 @@ def solve(
     settings = Settings(method, time_limit, gap_limit, node_limit, threads, seed, families, cuts, scip_cuts)  # type: ignore[arg-type]
     for cut in settings.cuts:
         if isinstance(cut, Inequality):
-            cut.row(instance)
+            as_row(cut, instance).indexed(Space(instance))
     search = import_module(f"cmlnd.solver.{_MODULES[method]}").search
     # A first design shows which prohibitive costs a MIP can leave out.
     anneal_first = method not in ("auto", "heuristic") and not Stage.first(whole_costs(instance)[1], inf).last
@@ -85,7 +93,7 @@ def solve(
             run.bound(inf)
         else:
             if anneal_first:
-                import_module("cmlnd.solver.heuristic").first_design(run)
+                import_module("cmlnd.solver.heuristic.search").first_design(run)
             search(run)
 
     if callable(progress):

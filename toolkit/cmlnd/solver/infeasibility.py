@@ -5,8 +5,8 @@ from collections.abc import Callable, Collection, Iterator
 import networkx as nx
 
 from cmlnd._text import count
+from cmlnd.exact.numbers import common_unit
 from cmlnd.problem import Instance, Node
-from cmlnd.problem.numbers import common_unit
 from cmlnd.problem.packing import bin_bound
 
 _ALL_CUTS_UP_TO = 6  # nodes

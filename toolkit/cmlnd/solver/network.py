@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cmlnd.exact.numbers import common_unit
 from cmlnd.problem import Instance, Lightpath, Solution
-from cmlnd.problem.numbers import common_unit
 from cmlnd.solver.compiled import Array, kernel, lean_kernel
 
 _MAX_ROOM = 2**40  # so that a million sizes add up within 64 bits
@@ -53,12 +53,12 @@ class Network:
 
         costs = [instance.subband_costs[w - 1] for w in self.subbands]
         fibres = sorted((self.number[u], self.number[v], cost) for (u, v), cost in instance.fibres.items())
-        prices = [cost for *_, cost in fibres]
+        fibre_costs = [cost for *_, cost in fibres]
         tail, head = (np.array([fibre[i] for fibre in fibres], dtype=np.int64) for i in (0, 1))
         first = np.searchsorted(tail, np.arange(len(self.names) + 1))
-        unscaled = Fibres(first, tail, head, np.array(prices, dtype=float))
+        unscaled = Fibres(first, tail, head, np.array(fibre_costs, dtype=float))
         distance, last_fibre = shortest_paths(unscaled, unscaled.cost, self.roadms)
-        self.exact_costs = costs, prices
+        self.exact_costs = costs, fibre_costs
         self.fibre_number = {(u, v): a for a, (u, v, _) in enumerate(fibres)}
 
         demands = instance.demands
@@ -66,11 +66,11 @@ class Network:
         origin = np.array([self.number[d.origin] for d in demands], dtype=np.int64)
         destination = np.array([self.number[d.destination] for d in demands], dtype=np.int64)
         # Only fibres that demands would use set the scale: prohibitive ones, however many, would drown the real costs.
-        used = sorted(prices[a] for a in last_fibre[origin, destination].tolist() if a >= 0) or [Fraction(0)]
-        typical = costs[0] + used[len(used) // 2] or min(filter(None, costs + prices), default=Fraction(10))
+        used = sorted(fibre_costs[a] for a in last_fibre[origin, destination].tolist() if a >= 0) or [Fraction(0)]
+        typical = costs[0] + used[len(used) // 2] or min(filter(None, costs + fibre_costs), default=Fraction(10))
         self.scale = typical / 10
         self.subband_cost = np.array([float(cost / self.scale) for cost in costs])
-        self.fibres = unscaled._replace(cost=np.array([float(cost / self.scale) for cost in prices]))
+        self.fibres = unscaled._replace(cost=np.array([float(cost / self.scale) for cost in fibre_costs]))
         self.distance = distance / float(self.scale)
 
         sizes = np.array([int(demand.value / unit) for demand in demands], object)
@@ -79,9 +79,9 @@ class Network:
 
     def solution(self, lightpaths: Sequence[tuple[int, Sequence[int]]], routes: Iterable[Iterable[int]]) -> Solution:
         """The design with these (subband, nodes) and routes. Lightpaths that no route names are left out."""
-        place: dict[int, int] = {}
-        rides = [[place.setdefault(int(i), len(place)) for i in route] for route in routes]
-        used = [lightpaths[i] for i in place]
+        index: dict[int, int] = {}
+        rides = [[index.setdefault(int(i), len(index)) for i in route] for route in routes]
+        used = [lightpaths[i] for i in index]
         paths = [Lightpath(self.subbands[w], tuple(self.names[v] for v in nodes)) for w, nodes in used]
         return Solution(self.instance, paths, rides)
 
@@ -98,7 +98,7 @@ def heap_push(keys: Array, items: Array, size: int, key: float, item: int) -> in
 
 @lean_kernel
 def heap_pop(keys: Array, items: Array, size: int) -> int:
-    """Remove the least entry, which is at place 0, and return the new size."""
+    """Remove the least entry, which is at index 0, and return the new size."""
     size -= 1
     key, item, i = keys[size], items[size], 0
     while 2 * i + 1 < size:

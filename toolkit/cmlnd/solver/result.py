@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from cmlnd._text import count, html_card
+from cmlnd.exact.numbers import spell
 from cmlnd.problem import Instance, Solution
-from cmlnd.problem.numbers import spell
 
 if TYPE_CHECKING:
     import pandas as pd

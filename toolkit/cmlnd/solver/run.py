@@ -9,8 +9,8 @@ from threading import RLock
 from time import perf_counter
 
 from cmlnd.errors import SolverError
+from cmlnd.exact.numbers import common_unit
 from cmlnd.problem import Instance, Solution
-from cmlnd.problem.numbers import common_unit
 from cmlnd.solver.result import Progress, Result, Status, TreeNode
 from cmlnd.solver.settings import Settings
 
@@ -41,7 +41,7 @@ class Run:
         self.solution: Solution | None = None
         self.upper: Bound = inf
         self.lower: Bound = -inf
-        # No design can light more than every subband of every fibre.
+        # No design can use more than every subband of every fibre.
         self.cutoff = len(instance.fibres) * self.units(sum(instance.subband_costs, Fraction(0)))
         self.cutoff += len(instance.subbands) * self.units(sum(instance.fibres.values(), Fraction(0)))
         self.root_bound: Bound | None = None

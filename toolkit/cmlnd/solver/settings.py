@@ -8,9 +8,9 @@ from typing import Any
 
 from cmlnd._text import excerpt, unknown
 from cmlnd.errors import InputError
+from cmlnd.exact.inequality import as_inequality, is_family
+from cmlnd.exact.numbers import as_float, whole
 from cmlnd.inequalities import PAPER_FAMILIES, Inequality
-from cmlnd.inequalities.linear import as_inequality
-from cmlnd.problem.numbers import as_float, whole
 
 METHODS = ("auto", "paper", "basic", "compact", "heuristic")
 
@@ -69,10 +69,7 @@ class Settings:
         return tuple(name for name in known if name in names)
 
     def _cuts(self) -> tuple[Cut, ...]:
-        cuts = tuple(
-            cut if isinstance(cut, type) and issubclass(cut, Inequality) else as_inequality(cut)
-            for cut in _several(self.cuts)
-        )
+        cuts = tuple(cut if is_family(cut) else as_inequality(cut) for cut in _several(self.cuts))
         if cuts and self.method in ("basic", "heuristic"):
             raise InputError(f"the method {self.method!r} takes no cuts; use 'paper', 'compact' or 'auto'")
         return cuts

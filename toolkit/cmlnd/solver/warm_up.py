@@ -8,8 +8,8 @@ from numba.core import event
 
 from cmlnd.problem import complete_instance
 from cmlnd.solver import compiled
-from cmlnd.solver.auto.relaxation import Relaxation
 from cmlnd.solver.heuristic.annealer import Annealer
+from cmlnd.solver.lagrangian.relaxation import Relaxation
 from cmlnd.solver.network import Network
 from cmlnd.solver.run import Run
 from cmlnd.solver.settings import Settings

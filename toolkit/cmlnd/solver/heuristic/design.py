@@ -89,7 +89,7 @@ def darken(design: Design, slot: int) -> None:
 
 @kernel
 def unroute(design: Design, traffic: Traffic, k: int) -> None:
-    """Take demand k off its lightpaths. Those left empty stay lit until `sweep`."""
+    """Take demand k off its lightpaths. Those left empty stay installed until `sweep`."""
     for hop in range(1, design.routes[k, 0] + 1):
         design.lightpaths[design.routes[k, hop], LOAD] -= traffic.size[k]
         design.lightpaths[design.routes[k, hop], RIDERS] -= 1
@@ -134,8 +134,8 @@ def route(design: Design, layers: Layers, traffic: Traffic, labels: Labels, k: i
 
 
 @kernel
-def light(design: Design, layers: Layers, labels: Labels, slot: int, noise: float) -> bool:
-    """Give a dark lightpath the cheapest subband and fibres that are left."""
+def assign(design: Design, layers: Layers, labels: Labels, slot: int, noise: float) -> bool:
+    """Give a displaced lightpath the cheapest subband and fibres that are left."""
     source, target = design.lightpaths[slot, SOURCE], design.lightpaths[slot, TARGET]
     if not _search(design, layers, labels, source, target, np.int64(-1), noise, np.float64(0), True):
         return False
@@ -199,9 +199,9 @@ def _search(
                         cost[v], before[v], via[v] = there, state, slot
                         size = heap_push(keys, items, size, there, v)
                 slot = next_out[slot]
-            toll = here + ride + noise * np.random.random()
+            boarded = here + ride + noise * np.random.random()
             for w in range(subbands):
-                v, there = (w + 1) * nodes + state, toll + layers.subband_cost[w]
+                v, there = (w + 1) * nodes + state, boarded + layers.subband_cost[w]
                 if there < cost[v] and there < cost[end]:
                     cost[v], before[v], lit_at[v] = there, state, state
                     size = heap_push(keys, items, size, there, v)

@@ -15,9 +15,9 @@ from cmlnd.solver.heuristic.design import (
     Design,
     Labels,
     Layers,
+    assign,
     copy_design,
     darken,
-    light,
     route,
     sweep,
     unroute,
@@ -76,7 +76,7 @@ def rebuild(design: Design, layers: Layers, traffic: Traffic, labels: Labels, ar
     for slot in range(min(len(arcs), len(design.costs))):
         design.lightpaths[slot, SOURCE], design.lightpaths[slot, TARGET] = arcs[slot, 0], arcs[slot, 1]
         design.lightpaths[slot, LOAD] = design.lightpaths[slot, RIDERS] = 0
-        light(design, layers, labels, slot, np.float64(0))
+        assign(design, layers, labels, slot, np.float64(0))
     _recreate(design, layers, traffic, labels)
 
 
@@ -99,20 +99,20 @@ def _pick(number: int) -> int:
 def _ruin(design: Design, layers: Layers, traffic: Traffic, labels: Labels) -> None:
     """Tear out some lightpaths, mostly at one node, with their demands and a few others."""
     lightpaths, routes = design.lightpaths, design.routes
-    lit = np.flatnonzero(lightpaths[:, SUBBAND] != FREE)
-    if not len(lit):
+    installed = np.flatnonzero(lightpaths[:, SUBBAND] != FREE)
+    if not len(installed):
         return
     doomed = np.zeros(len(lightpaths), np.bool_)
-    slot = lit[_pick(len(lit))]
+    slot = installed[_pick(len(installed))]
     doomed[slot] = True
     ends = lightpaths[slot, SOURCE], lightpaths[slot, TARGET]
     share = np.random.random() ** 2
     node = ends[_pick(2)]
-    for other in lit:
+    for other in installed:
         if (lightpaths[other, SOURCE] == node or lightpaths[other, TARGET] == node) and np.random.random() < share:
             doomed[other] = True
     while np.random.random() < 0.3:
-        doomed[lit[_pick(len(lit))]] = True
+        doomed[installed[_pick(len(installed))]] = True
     anywhere, nearby = np.random.random() * min(0.3, 4 / len(routes)), 0.6 * np.random.random()
     for k in range(len(routes)):
         hit = np.random.random() < anywhere
@@ -125,11 +125,11 @@ def _ruin(design: Design, layers: Layers, traffic: Traffic, labels: Labels) -> N
     sweep(design)
     if np.random.random() < 0.55:
         # A lightpath on speculation: no single demand would pay for it, but several together may.
-        other = lit[_pick(len(lit))]
+        other = installed[_pick(len(installed))]
         u, v = node, lightpaths[other, SOURCE if np.random.random() < 0.5 else TARGET]
         if u != v:
             lightpaths[slot, SOURCE], lightpaths[slot, TARGET] = (u, v) if node == ends[0] else (v, u)
-            light(design, layers, labels, slot, np.float64(0))
+            assign(design, layers, labels, slot, np.float64(0))
 
 
 @kernel
@@ -152,11 +152,11 @@ def _recreate(design: Design, layers: Layers, traffic: Traffic, labels: Labels) 
 
 @kernel
 def _relight(design: Design, layers: Layers, labels: Labels) -> bool:
-    """Give a lightpath first choice of the fibres near its shortest path, and then light those that it displaced."""
+    """Give a lightpath first choice of the fibres near its shortest path, and then reassign those that it displaced."""
     lightpaths, (_, tail, head, length) = design.lightpaths, layers.fibres
-    lit = np.flatnonzero(lightpaths[:, SUBBAND] != FREE)
+    installed = np.flatnonzero(lightpaths[:, SUBBAND] != FREE)
     slot, worst = FREE, 1e-9
-    for other in lit:
+    for other in installed:
         excess = design.costs[other] - layers.subband_cost[0]
         excess -= layers.distance[lightpaths[other, SOURCE], lightpaths[other, TARGET]]
         score = min(excess, 1.0) * np.random.random()
@@ -166,19 +166,19 @@ def _relight(design: Design, layers: Layers, labels: Labels) -> bool:
         return False
     u, v = lightpaths[slot, SOURCE], lightpaths[slot, TARGET]
     w, reach = _pick(lightpaths[slot, SUBBAND] + 1), layers.distance[u, v] * (1 + np.random.random() ** 3) + 1e-9
-    dark = np.empty(len(lit), np.int64)
-    dark[0], number = slot, 1
+    displaced = np.empty(len(installed), np.int64)
+    displaced[0], number = slot, 1
     darken(design, slot)
     for a in range(len(head)):
         other = design.owner[w, a]
         near = layers.distance[u, tail[a]] + length[a] + layers.distance[v, head[a]] <= reach
         if other != FREE and np.random.random() < (0.8 if near else 2 / len(head)):
             darken(design, other)
-            place = 1 + _pick(number)
-            dark[number] = dark[place]
-            dark[place] = other
+            index = 1 + _pick(number)
+            displaced[number] = displaced[index]
+            displaced[index] = other
             number += 1
     for i in range(number):  # noqa: SIM110 (numba has no generators)
-        if not light(design, layers, labels, dark[i], np.float64(0)):
+        if not assign(design, layers, labels, displaced[i], np.float64(0)):
             return False
     return True

@@ -1,0 +1,1 @@
+"""Exact numbers, vectors and rows, their typesetting, and the time budget. Nothing here knows of networks."""

@@ -1,0 +1,118 @@
+"""A family of inequalities, a single one that a user writes out, and the forms in which one may be given."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal, get_args
+
+from cmlnd._text import excerpt, unknown
+from cmlnd.errors import InputError
+from cmlnd.exact.numbers import rational
+from cmlnd.exact.row import Row
+
+PolytopeKind = Literal["printed", "single"]
+
+
+class Inequality(ABC):
+    """One member of a family. A subclass is the family: it gives `row`, and `separate` if a solver is to use it.
+
+    `family` names it in traces, plots and hulls, and defaults to the class's name. `polytope` is the polytope that it
+    is meant to be valid for: "printed" is (2)–(8), and "single" adds Σ_w x_kew ≤ 1.
+    """
+
+    family: ClassVar[str]
+    polytope: ClassVar[PolytopeKind] = "printed"
+
+    def __init_subclass__(cls) -> None:
+        if "family" not in vars(cls):
+            cls.family = cls.__name__
+
+    @abstractmethod
+    def row(self, instance: Any) -> Row:
+        """The inequality in the variables of `instance`. Raises `InputError` if it names what is not there."""
+
+    @classmethod
+    def separate(cls, point: Any) -> Iterable[Inequality]:
+        """Members of the family that `point` violates."""
+        raise InputError(f"the family {cls.family!r} has no separate() method")
+
+    def violation(self, point: Any) -> Any:
+        """By how much `point` breaks the inequality: positive if it does, and exact if the point is."""
+        return self.row(point.instance).violation(point)
+
+    def latex(self, instance: Any) -> str:
+        return self.row(instance).latex()
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class LinearInequality(Inequality):
+    """One inequality, given as a sympy relation or a `Row`. `family` is its name in traces and plots.
+
+    >>> from cmlnd import symbols
+    >>> x, y, z = symbols()
+    >>> LinearInequality(x[1, "A:B"] / 2 <= y["A:B"] - 0.1, family="mine")
+    0.5 x[1,A:B] <= y[A:B] - 0.1
+    """
+
+    family = "custom"
+
+    written: Row
+
+    def __init__(self, relation: Any, *, family: str = "custom", polytope: PolytopeKind = "printed") -> None:
+        if not isinstance(family, str) or not family.strip():
+            raise InputError(f"a family's name must be text, not {excerpt(family)}")
+        if polytope not in get_args(PolytopeKind):
+            raise unknown("polytope", polytope, get_args(PolytopeKind))
+        vars(self).update(written=as_row(relation), family=family, polytope=polytope)
+
+    def row(self, instance: Any = None) -> Row:
+        for variable in self.written.terms if instance is not None else ():
+            if hasattr(variable, "_require"):  # it can tell whether the instance has it
+                variable._require(instance)
+        return self.written
+
+    def latex(self, instance: Any = None) -> str:
+        return self.row(instance).latex()
+
+    def _repr_latex_(self) -> str:
+        return self.written._repr_latex_()
+
+    def __repr__(self) -> str:
+        return repr(self.written)
+
+
+def is_family(item: object) -> bool:
+    return isinstance(item, type) and issubclass(item, Inequality)
+
+
+def as_inequality(inequality: Any) -> Inequality:
+    """An `Inequality` as it is, and a `Row` or a sympy relation as a `LinearInequality`."""
+    return inequality if isinstance(inequality, Inequality) else LinearInequality(inequality)
+
+
+def as_row(inequality: Any, instance: Any = None) -> Row:
+    """The row of an `Inequality`, a `Row` or a sympy relation, with exact coefficients."""
+    if isinstance(inequality, LinearInequality):
+        row = inequality.row(instance)
+    elif isinstance(inequality, Inequality):
+        if instance is None:
+            raise InputError(f"the family {inequality.family!r} needs an instance; here, give a Row or use symbols")
+        row = inequality.row(instance)
+        if not isinstance(row, Row):
+            raise InputError(f"{type(inequality).__name__}.row must return a Row, as LinearInequality(...).row() does")
+    elif is_family(inequality):
+        raise InputError(f"{inequality.__name__} is a whole family; give one member, as {inequality.__name__}(...)")
+    else:
+        row = inequality if isinstance(inequality, Row) else typed_row(inequality)
+    if row.sense == "==":
+        raise InputError("expected an inequality, not an equation; write it with <= or >=")
+    terms = {variable: rational(c, "a coefficient") for variable, c in row.terms.items()}
+    return Row(terms, row.sense, rational(row.rhs, "a coefficient"))
+
+
+def typed_row(relation: object) -> Row:
+    from cmlnd.exact.relations import relation_row  # sympy takes a while to import
+
+    return relation_row(relation)

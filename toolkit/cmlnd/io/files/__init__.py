@@ -1,0 +1,1 @@
+"""What all formats share: decoding text, limits, JSON, XML, cells, and atomic writing."""

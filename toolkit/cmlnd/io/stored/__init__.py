@@ -1,0 +1,1 @@
+"""Our own files of results and of evidence, which are checked when they are read."""

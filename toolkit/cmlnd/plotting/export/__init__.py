@@ -1,0 +1,1 @@
+"""Saving a figure: restyled for print, as an image, or as LaTeX."""

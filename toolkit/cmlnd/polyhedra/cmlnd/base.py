@@ -1,0 +1,92 @@
+"""What an instance's polytope and its projections tell the general code for hulls and faces."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from inspect import getattr_static
+from itertools import chain
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cmlnd.errors import InputError
+from cmlnd.exact.inequality import Inequality, as_row
+from cmlnd.exact.matrices import homogeneous
+from cmlnd.exact.row import Row
+from cmlnd.inequalities.catalogue import NEW_FAMILIES
+from cmlnd.inequalities.space import Point, X, Y, Z
+from cmlnd.polyhedra.base import BasePolytope
+from cmlnd.polyhedra.cmlnd.catalogue import HINTED, Scope, model_rows, new_members, paper_members
+from cmlnd.polyhedra.cmlnd.symmetry import symmetries
+from cmlnd.polyhedra.hulls.description import Description
+from cmlnd.polyhedra.polyhedron import Candidate
+
+
+class InstancePolytope(BasePolytope):
+    """Axis i adds up the variables `sums[i]` of the model."""
+
+    if TYPE_CHECKING:  # fields of one subclass, and properties of the other
+        instance: Any
+        kind: Any
+        space: Any
+        sums: Any
+
+    def _written(self, inequality: Any) -> Row:
+        return as_row(inequality, self.instance)
+
+    def _symmetries(self) -> Iterator[list[int]]:
+        return symmetries(self.instance, self.sums)
+
+    def _ranges(self) -> Iterable[tuple[int, int]]:
+        return [(0, len(axis)) for axis in self._axes]
+
+    def _known_rows(self, facets: Sequence[Row], equations: bool) -> Iterator[Candidate]:
+        scope = Scope.of(self)
+        yield from (("model", family, row) for family, row in model_rows(scope))
+        members = paper_members(scope, self._in_model_variables(facets), equations)
+        yield from (("paper", member.family, member) for member in members)
+
+    def _new_rows(self, facets: Sequence[Row], hull: Description) -> Iterator[Candidate]:
+        others = (member for family in NEW_FAMILIES if family not in HINTED for member in self._members(family, hull))
+        members = chain(new_members(Scope.of(self), self._in_model_variables(facets)), others)
+        return (("new", member.family, member) for member in members)
+
+    def _members(self, family: Any, hull: Description) -> Iterable[Inequality]:
+        if isinstance(family, Inequality):
+            return [family]
+        if hasattr(family, "members"):
+            return family.members(self.instance)
+        return (member for point in self._beyond_facets(hull) for member in family.separate(point))
+
+    def _require_labels(self, family: type[Inequality] | Inequality) -> None:
+        if isinstance(family, Inequality):
+            in_model = all(isinstance(variable, X | Y | Z) for variable in self._written(family).terms)
+            (getattr(self, "polytope", self) if in_model else self).row(family)
+        elif not hasattr(family, "members") and getattr_static(family, "separate") is vars(Inequality)["separate"]:
+            raise InputError(
+                f"to label facets, the family {family.family!r} needs members(instance) or separate(point)"
+            )
+
+    @cached_property
+    def _axes(self) -> list[list[int]]:
+        return [[index for variable in added for index in self.space.indices(variable)] for added in self.sums]
+
+    def _in_model_variables(self, rows: Sequence[Row]) -> list[Row]:
+        sums = dict(zip(self.variables, self.sums))
+        return [Row({v: c for name, c in row.terms.items() for v in sums[name]}, row.sense, row.rhs) for row in rows]
+
+    def _beyond_facets(self, hull: Description) -> Iterator[Point]:
+        """For each facet, a point that breaks it and no other. A valid cut that is found there is near the facet.
+
+        The point is on the line from the hull's centre through the facet's. Hidden variables are 0.
+        """
+        spread = np.array([np.bincount(axis, minlength=self.space.size) for axis in self._axes])
+        lift, normals = np.linalg.pinv(spread), np.array(hull._vectors, dtype=float)
+        points = homogeneous(hull.vertices())
+        centre = points.mean(axis=0)
+        for i, tight in enumerate(hull.incidence()):
+            middle = points[tight].mean(axis=0)
+            slack, fall = normals @ middle, normals @ (centre - middle)
+            room = [slack[j] / fall[j] for j in np.flatnonzero(fall > 0) if j != i]
+            yield self.space.point(lift @ (middle + min([0.5, *room]) * (middle - centre))[1:])

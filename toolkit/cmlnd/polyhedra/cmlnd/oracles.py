@@ -1,0 +1,74 @@
+"""The oracles of an instance's polytope and of its projections, which need no list of points."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from cmlnd.exact.budget import Budget
+from cmlnd.exact.numbers import require_at_most
+from cmlnd.exact.sparse import Constraint, Sparse, combine
+from cmlnd.polyhedra.cmlnd.designs import Designs
+from cmlnd.polyhedra.faces.oracle import MAX_ORACLE_VARIABLES, Oracle
+
+
+class DesignOracle(Oracle):
+    def __init__(self, polytope: Any, budget: Budget) -> None:
+        require_at_most(polytope.space.size, MAX_ORACLE_VARIABLES, "variables in a face's polytope")
+        super().__init__(polytope, budget)
+        self.designs = Designs(polytope.instance, polytope.kind)
+
+    def contains(self, point: Sparse) -> bool:
+        return self.designs.contains(point)
+
+    def find(self, rows: Sequence[Constraint]) -> Sparse | None:
+        return self.designs.find(rows, self.budget)
+
+    def bounds(self, index: int) -> tuple[int, int]:
+        return 0, 1
+
+    def steps(self, point: Sparse, indices: Iterable[int]) -> Iterator[Sparse]:
+        return self.designs.steps(point, indices)
+
+    def images(self, point: Sparse) -> Iterator[Sparse]:
+        return self.designs.images(point)
+
+    def is_costly(self, terms: Sparse) -> bool:
+        return max(terms) >= self.designs.z_start
+
+
+class ProjectionOracle(DesignOracle):
+    def __init__(self, polytope: Any, budget: Budget) -> None:
+        super().__init__(polytope, budget)
+        self.witnesses = polytope.space.variables
+        self.sums = polytope._axes
+        self.axes: dict[int, list[int]] = {}
+        for axis, indices in enumerate(self.sums):
+            for index in indices:
+                self.axes.setdefault(index, []).append(axis)
+
+    def coordinates(self, point: Sparse) -> Sparse:
+        image: Sparse = {}
+        for index, value in point.items():
+            for axis in self.axes.get(index, ()):
+                image[axis] = image.get(axis, 0) + value
+        return {axis: value for axis, value in image.items() if value}
+
+    def find(self, rows: Sequence[Constraint]) -> Sparse | None:
+        return super().find([Constraint(self._written_out(row.terms), row.bound) for row in rows])
+
+    def bounds(self, index: int) -> tuple[int, int]:
+        return 0, len(self.sums[index])
+
+    def steps(self, point: Sparse, indices: Iterable[int]) -> Iterator[Sparse]:
+        return super().steps(point, [index for axis in indices for index in self.sums[axis]])
+
+    def is_costly(self, terms: Sparse) -> bool:
+        return any(index >= self.designs.z_start for axis in terms for index in self.sums[axis])
+
+    def _written_out(self, terms: Sparse) -> Sparse:
+        total: Sparse = {}
+        for axis, coefficient in terms.items():
+            for index in self.sums[axis]:
+                total = combine(total, {index: coefficient})
+        return total

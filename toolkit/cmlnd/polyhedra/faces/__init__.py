@@ -1,0 +1,1 @@
+"""Faces of any polytope: validity, dimension, lifting and evidence."""

@@ -1,0 +1,1 @@
+"""The convex hull of any polytope: engines, facets, labels and classes."""

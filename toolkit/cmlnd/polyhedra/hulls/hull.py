@@ -1,0 +1,153 @@
+"""A convex hull: its equations and facets, labelled and grouped for a person to read."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+from cmlnd._text import count, html_text
+from cmlnd.exact.row import Row
+from cmlnd.polyhedra.hulls.description import Description
+from cmlnd.polyhedra.hulls.labels import KINDS, Label, checked_families, label_facets
+from cmlnd.polyhedra.hulls.symmetry import orbits
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SHOWN = 40
+_KIND_NOTES = {"model": "model row", "paper": "the paper's", "user": "yours", "new": "not in the paper"}
+_LEFT = 'style="text-align:left;padding-left:1em"'
+
+
+@dataclass(frozen=True)
+class FacetClass:
+    """Facets that symmetry maps to one another. `row` and `label` are those of the first of `members`."""
+
+    row: Row
+    label: Label
+    members: tuple[int, ...]
+
+    def __len__(self) -> int:
+        return len(self.members)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Hull(Description):
+    """The exact description of `polytope`. An empty one has dimension −1, no facet, and the equation 0 == 1.
+
+    Where there are equations, a facet can be written in many ways: `facets` has the one without the variables that
+    the equations fix, and a label has its family's own.
+    """
+
+    _families: tuple[Any, ...] = ()
+    _new: bool = True
+
+    def labelled(self, families: Iterable[Any] = (), *, new: bool = True) -> Hull:
+        """The same hull, labelled with the model's rows, the paper's families, and your own `families` or inequalities.
+
+        With `new=False` the toolkit's own families are left out, so that "unknown" is all that the paper lacks.
+        """
+        given = checked_families(families, self.polytope)
+        return replace(self, _families=given, _new=new) if given or self._families or new != self._new else self
+
+    @cached_property
+    def labels(self) -> tuple[Label, ...]:
+        """What each facet is: trivial, a row of the model, a member of a family, or unknown."""
+        return label_facets(self, self._families, self._new)
+
+    @cached_property
+    def classes(self) -> tuple[FacetClass, ...]:
+        """The facets, grouped by the symmetries of subbands, equal demands and nodes; the unknown ones last."""
+        found = []
+        for orbit in orbits(self._vectors, self.polytope._symmetries(), self._index_of):
+            # A user's inequality need not come with its symmetric copies.
+            first = min(orbit, key=lambda i: KINDS.index(self.labels[i].kind))
+            members = (first, *(i for i in orbit if i != first))
+            found.append(FacetClass(self.labels[first].row, self.labels[first], members))
+        return tuple(sorted(found, key=lambda group: (KINDS.index(group.label.kind), group.label.family)))
+
+    def to_frame(self, *, grouped: bool = False) -> pd.DataFrame:
+        """A row for each facet, with its label and its coefficients; or, if `grouped`, one for each class."""
+        import pandas as pd
+
+        if grouped:
+            rows = [(g.label.kind, g.label.family, str(g.label), len(g), repr(g.row)) for g in self.classes]
+            return pd.DataFrame(rows, columns=["kind", "family", "label", "count", "inequality"]).rename_axis("class")
+        class_of = {i: number for number, group in enumerate(self.classes) for i in group.members}
+        lines = []
+        for i, label in enumerate(self.labels):
+            coefficients = (label.row.terms.get(variable, 0) for variable in self.variables)
+            described = (class_of[i], label.kind, label.family, str(label), repr(label.row))
+            lines.append((*described, *coefficients, label.row.sense, label.row.rhs))
+        columns = ["class", "kind", "family", "label", "inequality", *map(str, self.variables), "sense", "rhs"]
+        return pd.DataFrame(lines, columns=columns).rename_axis("facet")
+
+    def family_counts(self) -> dict[str, int]:
+        """How many facets each family has."""
+        labels = sorted(self.labels, key=lambda label: (KINDS.index(label.kind), label.family))
+        return dict(Counter(label.family for label in labels))
+
+    def _summary(self) -> str:
+        if self.dimension < 0:
+            return "no points, dimension -1"
+        sizes = f"{count(len(self.equations), 'equation')}, {count(len(self.facets), 'facet')}"
+        rays = f" and {count(number, 'ray')}" if (number := len(self.polytope._rays())) else ""
+        return f"{count(self.point_count, 'point')}{rays}, dimension {self.dimension}, {sizes}"
+
+    def __repr__(self) -> str:
+        return f"<Hull: {self._summary()}>"
+
+    def __str__(self) -> str:
+        return hull_text(self)
+
+    def _repr_html_(self) -> str:
+        parts = [f"<b>The {html_text(self.polytope.title)}</b><p>{self._summary()} ({self.engine}, exact)</p>"]
+        if self.equations and self.dimension >= 0:
+            items = [*map(_math, self.equations[:_SHOWN]), *_rest(self.equations, _SHOWN)]
+            parts.append(f"<details open><summary>Equations</summary><p>{';&emsp; '.join(items)}</p></details>")
+        if self.facets:
+            rows = [f"<tr><th>Facets</th><th {_LEFT}>One of them</th><th {_LEFT}>Label</th></tr>"]
+            for group in self.classes[:_SHOWN]:
+                label = html_text(group.label)
+                if note := _KIND_NOTES.get(group.label.kind):
+                    label += f' <small style="opacity:0.7">{note}</small>' * (note != group.label.family)
+                elif group.label.kind == "unknown":
+                    label = f"<b>{label}</b>"
+                rows.append(
+                    f"<tr><td>{len(group)}</td><td {_LEFT}>{_math(group.row)}</td><td {_LEFT}>{label}</td></tr>"
+                )
+            rows += [f'<tr><td></td><td {_LEFT} colspan="2">{rest}</td></tr>' for rest in _rest(self.classes, _SHOWN)]
+            parts.append(f"<p>{_facets_heading(self)}</p><table>{''.join(rows)}</table>")
+        return f"<div>{''.join(parts)}</div>"
+
+
+def hull_text(hull: Hull, *, every_facet: bool = False) -> str:
+    """A summary, the equations, and one facet of each class; or, if `every_facet`, all of them."""
+    lines = [f"The {hull.polytope.title}", f"{hull._summary()} ({hull.engine}, exact)"]
+    most = None if every_facet else _SHOWN
+    if hull.equations and hull.dimension >= 0:
+        lines += ["", "Equations", *(f"  {row!r}" for row in hull.equations[:most]), *_rest(hull.equations, most)]
+    if hull.facets:
+        lines += ["", _facets_heading(hull)]
+    for group in hull.classes[:most]:
+        for i in group.members if every_facet else group.members[:1]:
+            size = f"{len(group)} x" if i == group.members[0] else ""
+            lines.append(f"{size:>7}  {hull.labels[i].row!r}    [{hull.labels[i]}]")
+    return "\n".join([*lines, *_rest(hull.classes, most)])
+
+
+def _facets_heading(hull: Hull) -> str:
+    classes = len(hull.classes)
+    return f"{count(len(hull.facets), 'facet')} in {classes:,} class{'es' * (classes != 1)} under symmetry"
+
+
+def _math(row: Row) -> str:
+    return f"\\({escape(row.latex())}\\)"
+
+
+def _rest(items: Sequence[object], most: int | None) -> list[str]:
+    return [f"  ... and {len(items) - most:,} more"] if most is not None and len(items) > most else []

@@ -1,0 +1,67 @@
+"""The method "compact": flow conservation in place of (2) and (4), handed to SCIP with its default settings."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from pyscipopt import Model
+
+from cmlnd.inequalities import Space
+from cmlnd.problem import Instance
+from cmlnd.solver.branch_and_cut.formulation import (
+    Formulation,
+    Linear,
+    capacity_rows,
+    disjunction_rows,
+    grid_sizes,
+    incidence,
+    indices,
+    minimise,
+)
+from cmlnd.solver.branch_and_cut.separation import OVERLOADS, add_cuts
+from cmlnd.solver.run import Run
+
+
+def search(run: Run) -> None:
+    sizes, room, exact = grid_sizes(run.instance)
+
+    def build(formulation: Formulation) -> bool:
+        if built := formulation.build(flow_rows(formulation.space, sizes, room), run):
+            add_cuts(formulation, run, required=[] if exact else [OVERLOADS])
+        return built
+
+    minimise(run, build)
+
+
+def bare_model(instance: Instance) -> Model:
+    """The flow model with the instance's own numbers, and no setting changed but silence."""
+    space, model = Space(instance), Model("cmlnd")
+    model.hideOutput()
+    values = [float(demand.value) for demand in instance.demands]
+    Formulation(model, space).build(flow_rows(space, values, float(instance.capacity)))
+    return model
+
+
+def flow_rows(space: Space, sizes: Sequence[Any], room: Any) -> Iterator[Linear]:
+    instance, at = space.instance, indices(space)
+    virtual = incidence(instance.virtual_nodes, space.arcs)
+    for riding, demand in zip(at.x, instance.demands):
+        for node, (leaving, entering) in virtual.items():
+            supply = (node == demand.origin) - (node == demand.destination)
+            yield _balance(riding[leaving].ravel().tolist(), riding[entering].ravel().tolist(), supply)
+    yield from capacity_rows(at, sizes, room)
+    physical = incidence(instance.nodes, space.fibres)
+    for e, w in np.ndindex(at.y.shape):
+        (start, end), fibres, installed = instance.virtual_arcs[e], at.z[e, w].tolist(), [int(at.y[e, w])]
+        for node, (leaving, entering) in physical.items():
+            plus = [fibres[a] for a in leaving] + installed * (node == end)
+            minus = [fibres[a] for a in entering] + installed * (node == start)
+            if plus or minus:
+                yield _balance(plus, minus, 0)
+    yield from disjunction_rows(at)
+
+
+def _balance(plus: list[int], minus: list[int], supply: int) -> Linear:
+    return Linear(plus + minus, [1] * len(plus) + [-1] * len(minus), supply, supply)

@@ -1,0 +1,1 @@
+"""The method "auto": branch-and-bound with a Lagrangian relaxation. See docs/exactness.md."""

@@ -1,0 +1,192 @@
+"""The paper's theorems and propositions as printed, our repairs, and the facet conditions that the paper leaves open.
+
+docs/theorems.md says which of them are true, and why.
+"""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from cmlnd._text import excerpt, unknown
+from cmlnd.inequalities import Clique, Cover, Cutset, FlowCutset, MinSetI, MinSetII
+from cmlnd.theorems import conditions as test
+from cmlnd.theorems.statements import HYPOTHESES, Claim, Condition, Predicate, Statement, subject_of
+
+_Clause = tuple[str, Predicate]
+
+_NUMERALS = ("i", "ii", "iii", "iv", "v", "vi")
+
+
+def _statement(
+    name: str, family: Any, conclusion: str, claim: Claim, *clauses: _Clause, given: tuple[Condition, ...] = ()
+) -> Statement:
+    conditions = tuple(Condition(label, *clause) for label, clause in zip(_NUMERALS, clauses))
+    kind: Any = getattr(family, "polytope", "printed")
+    return Statement(name, subject_of(family), family, conclusion, claim, conditions, kind, HYPOTHESES + given)
+
+
+def _for_one_design_arc(clause: _Clause) -> _Clause:
+    text, holds = clause
+    return f"if |F| = 1, {text}", lambda case: len(case.inequality.design_arcs) != 1 or holds(case)
+
+
+_EXACT: _Clause = ("⌈D(K⁺(T)) / C⌉ = BP(K⁺(T))", test.rounding_is_exact)
+_OTHERS: _Clause = ("BP(K⁺(T) ∪ {k}) = BP(K⁺(T)) for each k outside K⁺(T)", test.others_fit)
+_PARTNERS: _Clause = ("each k in K⁺(T) fits in a subband with another of K⁺(T)", test.each_has_a_partner)
+_CRITICAL: _Clause = ("BP(K⁺(T) ∖ {k}) = BP(K⁺(T)) − 1 for each k in K⁺(T)", lambda c: all(test.frees_a_subband(c)))
+_FLOW_CUTSET: tuple[_Clause, ...] = (
+    ("F is neither empty nor the whole cut", test.splits_the_cut),
+    (
+        "D(K⁺(T)) is above C and is not a multiple of it",
+        lambda case: sum(case.inside) > case.capacity and sum(case.inside) % case.capacity != 0,
+    ),
+    _EXACT,
+    ("BP(K⁺(T)) < |K⁺(T)|", lambda case: case.bp(case.inside) < len(case.inside)),
+    # A set q that saves |q| subbands saves one with each of its demands, so single demands decide this.
+    ("BP(K⁺(T) ∖ q) ≤ BP(K⁺(T)) − |q| for some q ≠ ∅", lambda case: any(test.frees_a_subband(case))),
+    _OTHERS,
+)
+_NECESSARY: _Clause = ("the conditions of Theorem 4", lambda case: all(holds(case) for _, holds in _FLOW_CUTSET))
+_MIN_SET: tuple[_Clause, ...] = (
+    ("p = |S| − BP(S)", test.p_is_least),
+    (
+        "BP(S ∪ {s}) = BP(S) = |S| − p for the largest s outside S",
+        lambda case: test.others_fit(case) and test.p_is_least(case),
+    ),
+    (
+        "BP(S ∖ {s}) = BP(S) − 1 = |S| − p − 1 for the smallest s in S",
+        lambda case: test.frees_a_subband(case)[0] and test.p_is_least(case),
+    ),
+)
+_POSITIVE: _Clause = ("p ≥ 1", lambda case: case.p >= 1)
+
+_CLIQUE = Condition("clique", "no two demands of S fit in a subband", lambda c: c.inequality.applies(c.instance))
+_COVER = Condition("cover", "D(S) > C", lambda case: case.inequality.applies(case.instance))
+_DEMANDS = Condition("demands", "there is a demand", lambda case: case.instance.demands)
+_THREE_NODES = Condition("nodes", "|V₁| ≥ 3", lambda case: case.nodes >= 3)
+_FULL = Condition("nodes", "|V₁| ≥ 3 or the polytope is the printed one", lambda c: c.nodes >= 3 or c.kind == "printed")
+_SINGLE = Condition("polytope", "the polytope is the single one", lambda case: case.kind == "single")
+_NOT_CONNECTIVITY = Condition(
+    "not (2)", "F ≠ ∅ or |K⁺(T)| ≠ 1, so that (10) is not (2)", lambda c: c.inequality.design_arcs or len(c.inside) != 1
+)
+
+_PAPER = (
+    _statement("Theorem 1", None, "full-dimensional", "if"),
+    _statement("Theorem 2", Cutset, "facet", "only if", _EXACT),
+    _statement("Theorem 3", Cutset, "facet", "if", _EXACT, _OTHERS, _PARTNERS, _CRITICAL, given=(_DEMANDS,)),
+    _statement("Theorem 4", FlowCutset, "new facet", "only if", *_FLOW_CUTSET, given=(_DEMANDS,)),
+    _statement(
+        "Theorem 5", FlowCutset, "new facet", "if", _NECESSARY, *map(_for_one_design_arc, (_CRITICAL, _PARTNERS))
+    ),
+    _statement("Theorem 6", MinSetI, "facet", "iff", *_MIN_SET),
+    _statement("Proposition 1", Cutset, "valid", "if"),
+    _statement("Proposition 2", FlowCutset, "valid", "if"),
+    _statement("Proposition 3", Clique, "valid", "if", given=(_CLIQUE,)),
+    _statement("Proposition 4", Cover, "valid", "if", given=(_COVER,)),
+    _statement("Proposition 5", MinSetI, "valid", "iff", ("p ≥ |S| − BP(S)", test.p_is_enough)),
+    _statement("Proposition 6", MinSetII, "valid", "if", ("p ≥ |S′| − q BP(S′) for each S′ ⊆ S", test.p_is_enough)),
+)
+
+_REPAIRED = (
+    _statement("Theorem 1 repaired", None, "full-dimensional", "iff", (_FULL.text, _FULL.test), given=(_DEMANDS,)),
+    _statement(
+        "Theorem 4 repaired", FlowCutset, "new facet", "only if", *_FLOW_CUTSET, given=(_DEMANDS, _NOT_CONNECTIVITY)
+    ),
+    _statement(
+        "Theorem 5 repaired",
+        FlowCutset,
+        "new facet",
+        "iff",
+        _NECESSARY,
+        _CRITICAL,
+        _PARTNERS,
+        ("|F| ≥ 2 on the single polytope", lambda case: case.kind != "single" or len(case.inequality.design_arcs) > 1),
+        given=(_DEMANDS, _NOT_CONNECTIVITY),
+    ),
+    _statement("Theorem 6 repaired", MinSetI, "facet", "iff", *_MIN_SET, _POSITIVE, given=(_THREE_NODES, _SINGLE)),
+    *(
+        _statement(
+            f"Proposition {number} repaired",
+            family,
+            "valid",
+            "iff",
+            (
+                f"{least} on the single polytope; on the printed one, p ≥ |W| (c − {q}), "
+                "where a subband holds at most c demands of S",
+                test.p_is_enough_for_the_polytope,
+            ),
+            given=(_THREE_NODES,),
+        )
+        for number, family, q, least in (
+            (5, MinSetI, "1", "p ≥ |S| − BP(S)"),
+            (6, MinSetII, "q", "p ≥ |S′| − q BP(S′) for each S′ ⊆ S"),
+        )
+    ),
+)
+
+_FACETS = (
+    _statement(
+        "Cutset facets",
+        Cutset,
+        "facet",
+        "iff",
+        _EXACT,
+        _OTHERS,
+        ("each k in K⁺(T) fits in a second subband of some packing into BP(K⁺(T))", test.each_can_ride_twice),
+        given=(_DEMANDS, _FULL),
+    ),
+    _statement(
+        "Clique facets",
+        Clique,
+        "facet",
+        "iff",
+        (
+            "the clique is maximal: each demand outside S fits in a subband with one of S",
+            lambda case: all(value + case.inside[0] <= case.capacity for value in case.outside),
+        ),
+        given=(_THREE_NODES, _CLIQUE),
+    ),
+    _statement(
+        "Cover facets",
+        Cover,
+        "facet",
+        "iff",
+        ("the cover is minimal", lambda case: sum(case.inside[1:]) <= case.capacity),
+        (
+            "each demand outside S fits in a subband with all of S but its largest",
+            lambda case: all(value + sum(case.inside[:-1]) <= case.capacity for value in case.outside),
+        ),
+        given=(_THREE_NODES, _COVER),
+    ),
+    _statement(
+        "Min Set II facets",
+        MinSetII,
+        "facet",
+        "iff",
+        ("p is the largest |S′| − q BP(S′) over S′ ⊆ S; call the S′ that reach it tight", test.p_is_least),
+        _POSITIVE,
+        ("each k outside S has a tight S′ with BP(S′ ∪ {k}) = BP(S′)", test.others_fit_a_tight_set),
+        ("|S| + 1 of the tight sets are affinely independent", test.tight_sets_span),
+        given=(_THREE_NODES, _SINGLE),
+    ),
+)
+
+#: Every statement that the toolkit knows, by name.
+STATEMENTS: dict[str, Statement] = {statement.name: statement for statement in (*_PAPER, *_REPAIRED, *_FACETS)}
+
+
+def theorem(name: int | str | Statement) -> Statement:
+    """A statement by its name, such as "Proposition 5" or "Theorem 6 repaired". A bare number is a theorem's.
+
+    >>> theorem(2)
+    <Theorem 2: Inequality (9) is a facet only if: (i) ⌈D(K⁺(T)) / C⌉ = BP(K⁺(T)).>
+    """
+    if isinstance(name, Statement):
+        return name
+    text = excerpt(name) if isinstance(name, int) else str(name)
+    words = " ".join(re.findall(r"[^\s\d_]+|\d+", text.lower()))
+    by_words = {known.lower(): statement for known, statement in STATEMENTS.items()}
+    if found := by_words.get(words) or by_words.get(f"theorem {words}"):
+        return found
+    raise unknown("statement", name, STATEMENTS)

@@ -1,0 +1,128 @@
+"""A solve that runs in the background, with its gap plot kept up to date."""
+
+from __future__ import annotations
+
+import asyncio
+from collections.abc import Generator
+from threading import Event, Thread
+from time import monotonic
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import ipywidgets as widgets
+
+from cmlnd._text import count, html_text
+from cmlnd.errors import InputError
+from cmlnd.plotting.figure import running_cell
+from cmlnd.plotting.search import outcome, plot_gap, progress_figure
+from cmlnd.problem import Instance
+from cmlnd.solver import Progress, Result, solve
+from cmlnd.solver.result import spell_float, spell_gap
+from cmlnd.widgets.dashboard import Dashboard, error_html
+
+_MAX_POINTS = 600
+
+_started_by: WeakKeyDictionary[LiveSolve, tuple[str | None, str | None]] = WeakKeyDictionary()
+
+
+def solve_live(instance: Instance, **options: Any) -> LiveSolve:
+    """Start `solve(instance, **options)` and return at once. It displays as a live plot with a stop button.
+
+    Running a notebook's cell again stops the solves that it started before, whose buttons go with its output.
+    """
+    for name in {"progress", "stop"} & options.keys():
+        raise InputError(f"solve_live supplies {name!r} itself")
+    cell, run = running_cell()
+    for earlier, (its_cell, its_run) in list(_started_by.items()):
+        if cell is not None and its_cell == cell and its_run != run:
+            earlier._ask_to_stop()
+    live = LiveSolve(instance, options)
+    _started_by[live] = cell, run
+    return live
+
+
+class LiveSolve(Dashboard):
+    """A running solve. `await live` or `live.wait()` gives its result, and `stop()` ends it with the best so far."""
+
+    def __init__(self, instance: Instance, options: dict[str, Any]) -> None:
+        self._button = widgets.Button(description="Stop", icon="stop", tooltip="Stop, and keep the best design")
+        super().__init__([self._button])
+        self._button.on_click(lambda _: self._ask_to_stop())
+        self._instance = instance
+        self._history: list[Progress] = []
+        self._due, self._hint = 0.0, ""
+        self._outcome: Result | Exception | None = None
+        self._started, self._stopping, self._done = Event(), Event(), Event()
+        Thread(target=self._work, args=(options,), name="cmlnd-live", daemon=True).start()
+        self._started.wait()
+        if isinstance(self._outcome, Exception):  # bad options fail here, in the caller's cell
+            raise self._outcome
+
+    @property
+    def running(self) -> bool:
+        return not self._done.is_set()
+
+    def __await__(self) -> Generator[Any, None, Result]:
+        """Unlike `wait`, this leaves the kernel free to hear the button."""
+        try:
+            while self.running:
+                yield from asyncio.sleep(0.1).__await__()
+        except asyncio.CancelledError:
+            self._ask_to_stop()
+            raise
+        return self.wait()
+
+    def wait(self) -> Result:
+        """The result, once there is one. The kernel is deaf to the button meanwhile, so interrupt it to stop."""
+        self._hint = " Interrupt the kernel to stop and keep the best design."
+        while self.running:
+            try:
+                self._done.wait(0.1)
+            except KeyboardInterrupt:
+                self._ask_to_stop()
+        self._refresh_stills()  # a notebook that is run by a script hears only the cell that it is running
+        if not isinstance(self._outcome, Result):
+            raise self._outcome or RuntimeError("the solve ended with no result")
+        return self._outcome
+
+    def stop(self) -> Result:
+        """End the search, and return the best so far."""
+        self._ask_to_stop()
+        return self.wait()
+
+    def _ask_to_stop(self) -> None:
+        self._stopping.set()
+        self._button.disabled = True
+
+    def _work(self, options: dict[str, Any]) -> None:
+        try:
+            self._outcome = result = solve(self._instance, progress=self._report, stop=self._stopping, **options)
+            ending = f"Stopped ({result.stopped})" if result.stopped else "Finished"
+            self._show(plot_gap(result), _status(f"{ending} after {result.seconds:.1f} s, {outcome(result)}"))
+        except Exception as error:  # passed on by wait()
+            self._outcome = error
+            self._show(self.figure, error_html(error))
+        finally:
+            self._button.disabled = True
+            self._done.set()
+            self._started.set()
+
+    def _report(self, now: Progress) -> None:
+        self._history.append(now)
+        if len(self._history) > _MAX_POINTS:
+            self._history = [*self._history[:-1:2], now]
+        if (began := monotonic()) >= self._due:
+            cost = "no design yet" if now.upper_bound is None else f"cost {spell_float(now.upper_bound)}"
+            gap = "" if now.gap is None else f", gap {spell_gap(now.gap)}"
+            text = f"Running for {now.seconds:.0f} s: {cost}{gap}, {count(now.tree_nodes, 'tree node')}.{self._hint}"
+            self._show(progress_figure(self._history, self._instance.name), _status(text), still=False)
+            # Drawing holds the interpreter, which the solver's callbacks need too.
+            self._due = began + min(2, max(0.5, 20 * (monotonic() - began)))
+        self._started.set()
+
+    def __repr__(self) -> str:
+        return f"<LiveSolve: {'running' if self._outcome is None else repr(self._outcome)}>"
+
+
+def _status(text: str) -> str:
+    return f'<p role="status">{html_text(text)}</p>'
