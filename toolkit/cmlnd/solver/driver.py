@@ -53,18 +53,44 @@ def solve(
 ) -> Result:
     """Find the cheapest design. On a limit, on Ctrl-C or when `stop` is set, return the best so far.
 
-    - `method`: "auto" (the fastest), "paper" (its section 4), "basic" ((2)–(8) alone), "compact" (a plain flow model)
-      or "heuristic" (a design in about a second, or in all of `time_limit` if there is one, with no bound).
-    - `time_limit` is in seconds and includes building the model. `gap_limit` is a fraction. `node_limit=1` solves
-      the root alone.
-    - `families`: which of the paper's families "paper" separates; by default all.
-    - `cuts`: further inequalities, or families with a `separate` method. They are trusted to be valid.
-    - `scip_cuts=False` turns SCIP's own cutting planes off.
-    - `seed` repeats a run on one thread, unless the time limit cuts it short. "auto" and "heuristic" use `threads`.
-    - `start`: an earlier design to improve on.
-    - `progress`: whether to show a status line (by default, in a terminal or a notebook), or a
-      function that is called with a `Progress` several times a second.
+    Parameters
+    ----------
+    instance
+        The network and its demands.
+    method
+        "auto" (the fastest), "paper" (its section 4), "basic" ((2)–(8) alone), "compact" (a plain flow model) or
+        "heuristic" (a design in about a second, or in all of `time_limit` if there is one, with no bound).
+    time_limit
+        Seconds, building the model included.
+    gap_limit
+        Stop once (cost − lower bound) / cost is at most this fraction.
+    node_limit
+        Stop after so many nodes of the search tree; 1 solves the root alone.
+    threads
+        Cores for "auto" and "heuristic".
+    seed
+        The same seed repeats a run on one thread, unless the time limit cuts it short.
+    families
+        Which of the paper's six families "paper" separates, as names or classes; by default all.
+    cuts
+        Further inequalities, or families with a `separate` method. They are trusted to be valid.
+    scip_cuts
+        Whether SCIP adds its own cutting planes.
+    start
+        An earlier design to improve on.
+    progress
+        Whether to show a status line (by default, in a terminal or a notebook), or a function that is called with a
+        `Progress` several times a second.
+    stop
+        An event that ends the search when another thread sets it.
 
+    Returns
+    -------
+    Result
+        The status, the best design, the bounds and their history.
+
+    Examples
+    --------
     >>> from cmlnd import complete_instance
     >>> solve(complete_instance(3, [4, 4, 4], subbands=3))
     <Result of auto: optimal, cost 52>

@@ -17,7 +17,24 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
 class Progress(NamedTuple):
-    """One moment of a run. A bound that is not known yet is None."""
+    """One moment of a run.
+
+    Parameters
+    ----------
+    seconds
+        Since the solve began.
+    lower_bound, upper_bound
+        The best bound so far, and the cost of the best design. Each is None until there is one.
+    tree_nodes
+        The nodes of the search tree that were processed.
+    cuts
+        The number of cuts that each family has added.
+
+    Examples
+    --------
+    >>> Progress(1.5, 90.0, 100.0, 7, {"cutset": 3}).gap
+    0.1
+    """
 
     seconds: float
     lower_bound: float | None
@@ -27,11 +44,28 @@ class Progress(NamedTuple):
 
     @property
     def gap(self) -> float | None:
+        """(upper bound − lower bound) / upper bound."""
         return _gap(self.lower_bound, self.upper_bound)
 
 
 class TreeNode(NamedTuple):
-    """A node of the search tree that was processed, with its bound (None if infeasible) and what led to it."""
+    """A node of the search tree that was processed.
+
+    Parameters
+    ----------
+    number, parent
+        Its own number, and its parent's; None for a root.
+    lower_bound
+        On the cost of its designs, and at most the best cost then known. None if it has no design.
+    branch
+        The bound that sets it apart from its parent, as text.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> cmlnd.solve(cmlnd.small_instance("three-fours")).tree
+    (TreeNode(number=1, parent=None, lower_bound=52.0, branch=''),)
+    """
 
     number: int
     parent: int | None
@@ -43,13 +77,42 @@ class TreeNode(NamedTuple):
 class Result:
     """The answer of a solve, and how it got there.
 
-    `status` is "optimal", "feasible" (stopped with a design), "infeasible" or "unknown" (stopped without one).
-    The design is checked in exact arithmetic. `lower_bound` and `root_bound` are rounded up to a cost that a design can
-    have, and then down to a float. `rests_on_solver` names the steps of their proof, or of "infeasible", for which
-    there is only the word of a floating-point MIP on SCIP; if it is empty, exact arithmetic proved all. `stopped` is
-    what ended the run early: "time limit", "gap limit", "node limit", "interrupted", or "precision limit" where SCIP's
-    proof fell short of its own design's exact cost. `cause` says why an instance is infeasible. `tree` holds the first
-    nodes of the search.
+    Parameters
+    ----------
+    instance, method
+        What was solved, and how.
+    status
+        "optimal", "feasible" (stopped with a design), "infeasible" or "unknown" (stopped without one).
+    solution
+        The best design, checked in exact arithmetic, or None.
+    lower_bound, root_bound
+        No design costs less: the bound at the end, and before the first branching. Each is rounded up to a cost that
+        a design can have, and then down to a float.
+    tree_nodes, seconds
+        The nodes of the search tree that were processed, and the time taken.
+    cuts, separation_seconds
+        By family: the cuts added, and the time spent looking for them.
+    history
+        The moments at which a bound moved. `trace` is the same as a table.
+    tree
+        The first 2,000 nodes of the search.
+    stopped
+        What ended the run early: "time limit", "gap limit", "node limit", "interrupted", or "precision limit" where
+        SCIP's proof fell short of its own design's exact cost.
+    cause
+        Why the instance is infeasible.
+    settings
+        The options of the solve, as plain data.
+    rests_on_solver
+        The steps of the proof of the bound, or of "infeasible", for which there is only the word of a floating-point
+        MIP on SCIP. If it is empty, exact arithmetic proved all.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> result = cmlnd.solve(cmlnd.small_instance("three-fours"))
+    >>> result.status, result.objective, result.gap
+    ('optimal', 52.0, 0.0)
     """
 
     instance: Instance

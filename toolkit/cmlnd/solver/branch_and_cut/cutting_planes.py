@@ -33,7 +33,21 @@ _LARGEST_COST = 1e9
 
 
 class Step(NamedTuple):
-    """An inequality that was added, by how much it was violated, and the LP's optimum afterwards."""
+    """One step of `CuttingPlanes`.
+
+    Parameters
+    ----------
+    inequality, violation
+        What was added, and by how much the LP's optimum broke it.
+    point, bound
+        The LP's optimum afterwards, and its value: None and infinite if it has no solution.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> CuttingPlanes(cmlnd.small_instance("three-fours")).step().violation > 0
+    True
+    """
 
     inequality: Inequality
     violation: float
@@ -44,11 +58,23 @@ class Step(NamedTuple):
 class CuttingPlanes:
     """The starting LP of section 4.1, to which violated inequalities are added by hand.
 
-    `families` are names of the paper's families, by default all six, or any families with a `separate` method. They are
-    tried in the order given, after (2) and (4). With `connectivity=False` those two are added without a step, so that
-    the steps show the other families alone. `point` is the LP's optimum, and `bound` its value: None and infinite if
-    the LP has no solution.
+    Parameters
+    ----------
+    instance
+        The network and its demands.
+    families
+        Names of the paper's families, by default all six, or any families with a `separate` method. They are tried in
+        the order given, after (2) and (4).
+    connectivity
+        If false, (2) and (4) are added without a step, so that the steps show the other families alone.
 
+    Attributes
+    ----------
+    steps
+        Those taken so far.
+
+    Examples
+    --------
     >>> from cmlnd import complete_instance
     >>> planes = CuttingPlanes(complete_instance(2, [6, 6], subbands=2), families=["cutset"], connectivity=False)
     >>> round(planes.bound, 6)
@@ -71,10 +97,12 @@ class CuttingPlanes:
 
     @property
     def point(self) -> Point | None:
+        """The LP's optimum, or None if it has no solution."""
         return self._lp.point
 
     @property
     def bound(self) -> float:
+        """The LP's value, a lower bound on the cost; infinite if it has no solution."""
         return self._lp.bound
 
     @property
@@ -97,7 +125,13 @@ class CuttingPlanes:
         return self.add(found[0][0]) if found else None
 
     def add(self, inequality: Inequality) -> Step:
-        """Add an inequality of your choice and solve again."""
+        """Add an inequality of your choice and solve again.
+
+        Parameters
+        ----------
+        inequality
+            A member of a family, a `Row` or a sympy relation. It is trusted to be valid.
+        """
         inequality = as_inequality(inequality)
         violation = inf if self.point is None else float(inequality.violation(self.point))
         self._lp.add([linear(inequality.row(self.instance), self._lp.space)])
@@ -128,12 +162,30 @@ def root_gaps(
 ) -> pd.DataFrame:
     """The paper's Table 2 for one instance: the root gap of (2)–(8), and again as each family is added.
 
-    Row Gap(i) separates the first i `families` (by default the paper's six, in its order, followed by `cuts`) until
-    nothing is violated. It is the bound of the LP alone: no cuts of SCIP's, no presolve. Every row's `gap` is a
-    fraction of the cost of the one design `best`, which by default is found by `solve`. `time_limit` holds for that
-    solve and for each row; a row that it cuts short has a valid bound, but is not `converged`. `cuts` counts the
-    inequalities of the row's family.
+    Row Gap(i) separates the first i families until nothing is violated. It is the bound of the LP alone: no cuts of
+    SCIP's, no presolve.
 
+    Parameters
+    ----------
+    instance
+        The network and its demands.
+    families
+        Names or classes, by default the paper's six in its order.
+    cuts
+        Your own families or inequalities, which follow `families`.
+    best
+        The one design against whose cost every row is measured. By default `solve` finds it.
+    time_limit
+        Seconds for that solve, and for each row.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns are `family`, `root_bound`, `best`, `gap` (a fraction of the best cost), `cuts` (of that family),
+        `seconds` and `converged`. A row that ran out of time has a valid bound, but has not converged.
+
+    Examples
+    --------
     >>> from cmlnd import complete_instance
     >>> root_gaps(complete_instance(3, [6, 6], subbands=2)).gap.round(3).tolist()
     [0.477, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
