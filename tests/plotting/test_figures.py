@@ -103,16 +103,16 @@ def test_a_point_shows_its_spare_x_and_z():
 
 
 def test_real_coordinates_keep_their_compass():
-    places = node_positions(cmlnd.sndlib("polska"))
-    assert min(places, key=lambda node: places[node][0]) == "Szczecin"
-    assert max(places, key=lambda node: places[node][1]) in ("Gdansk", "Kolobrzeg")
+    found = node_positions(cmlnd.sndlib("polska"))
+    assert min(found, key=lambda node: found[node][0]) == "Szczecin"
+    assert max(found, key=lambda node: found[node][1]) in ("Gdansk", "Kolobrzeg")
 
 
 @pytest.mark.parametrize("positions", [{}, {"A": (0, 0)}, {"A": (5, 5), "B": (5, 5)}, {"A": (0, 0), "B": (900, 40)}])
-def test_nodes_without_coordinates_get_places_of_their_own(positions):
+def test_nodes_without_coordinates_get_positions_of_their_own(positions):
     instance = cmlnd.Instance(list("ABCDEF"), zip("ABCD", "BCDE"), [], 10, [1], positions=positions)
-    places = np.array(list(node_positions(instance).values()))
-    assert len(np.unique(places, axis=0)) == 6 and places.min() == 0 and places.max() == 1
+    found = np.array(list(node_positions(instance).values()))
+    assert len(np.unique(found, axis=0)) == 6 and found.min() == 0 and found.max() == 1
 
 
 def test_the_largest_network_is_drawn_with_its_busiest_demands():
@@ -152,7 +152,7 @@ def test_a_cube_has_twelve_edges_and_no_diagonals():
     assert (outline.x.count(None), len(mesh.i)) == (12, 12)
 
 
-def test_flat_and_empty_polytopes_are_drawn():
+def test_lower_dimensional_and_empty_polytopes_are_drawn():
     assert series(cmlnd.plot_polytope(cmlnd.PointSet([(0, 0), (1, 1), (2, 2)])))["integer hull"] in (
         [(0, 0), (2, 2)],
         [(2, 2), (0, 0)],

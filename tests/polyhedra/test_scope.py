@@ -18,7 +18,19 @@ def test_the_oracle_refuses_terms_too_large_for_its_tolerances():
         rows += [Row(dict(zip("abc", terms)), ">=", low), Row(dict(zip("abc", terms)), "<=", high)]
     assert all(row.violation({"a": 539, "b": 572, "c": 549}) <= 0 for row in rows)
     with pytest.raises(cmlnd.InputError, match="terms within"):
-        cmlnd.LinearSystem(rows, list("abc"), list("abc")).face(Row({"a": 1}, "<=", 0), road="oracle")
+        cmlnd.LinearSystem(rows, list("abc"), list("abc")).face(Row({"a": 1}, "<=", 0), method="oracle")
+
+
+def test_a_polytope_too_large_for_the_oracle_is_refused_even_with_no_time():
+    polytope = cmlnd.Polytope(cmlnd.complete_instance(12, [4], subbands=4))
+    with pytest.raises(cmlnd.LimitError, match="variables in a face's polytope"):
+        polytope.face(cmlnd.Cutset({"A"}), time_limit=0)
+
+
+def test_lifting_with_no_time_limit_reports_that_of_listing(monkeypatch):
+    monkeypatch.setitem(cmlnd.Polytope.array.__kwdefaults__, "time_limit", 0)
+    with pytest.raises(cmlnd.LimitError, match="too large to list"):
+        cmlnd.Polytope(cmlnd.complete_instance(2, [4], subbands=2)).lift(cmlnd.Cutset({"A"}), method="listing")
 
 
 @pytest.mark.parametrize(("number", "cut"), [(3, cmlnd.Cutset({"A"})), (4, cmlnd.FlowCutset({"A"}, [("A", "B")]))])

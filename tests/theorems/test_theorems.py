@@ -79,7 +79,7 @@ def test_our_statements_hold(name):
 def test_through_a_hull_and_through_the_oracle(number, demands, kind, onto, by_hull, by_oracle):
     full = polytope(3, demands, kind)
     inequality = MinSetI(AB, onto["demands"]) if "demands" in onto else None
-    check = check_theorem(number, full.project(**onto), inequality, road="hull", engine="cdd")
+    check = check_theorem(number, full.project(**onto), inequality, method="hull", engine="cdd")
     assert (check.outcome, check.hull.engine) == (by_hull, "cdd")
     assert "projection" in repr(check)
     assert check_theorem(number, full, inequality).outcome == by_oracle
@@ -93,7 +93,7 @@ def test_a_projection_never_confirms_a_facet():
 
 
 def test_the_hull_of_the_whole_polytope():
-    check = check_theorem(1, polytope(2, [4]), road="hull")
+    check = check_theorem(1, polytope(2, [4]), method="hull")
     assert (check.outcome, check.hull.dimension) == ("agrees", 16)
 
 
@@ -108,9 +108,9 @@ def test_outside_the_hypotheses():
     )
 
 
-@pytest.mark.parametrize("road", ["oracle", "hull"])
-def test_no_time_means_undecided(road):
-    check = check_theorem(3, polytope(2, [4]), road=road, time_limit=0)
+@pytest.mark.parametrize("method", ["oracle", "hull"])
+def test_no_time_means_undecided(method):
+    check = check_theorem(3, polytope(2, [4]), method=method, time_limit=0)
     assert (check.outcome, check.truth) == ("undecided", None)
 
 

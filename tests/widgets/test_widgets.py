@@ -1,7 +1,9 @@
 """The widgets, worked from Python. tests/notebooks drives them in a browser."""
 
+from inspect import signature
 from time import sleep
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import IPython
 import pytest
@@ -20,6 +22,21 @@ def test_a_live_solve_returns_what_solve_does():
     live = cmlnd.solve_live(instance, method="compact")
     assert (live.wait().objective, live.running) == (42, False)
     assert "Finished" in text(live) and "optimal, cost 42" in live.figure.layout.title.text
+
+
+def test_a_live_solve_has_the_parameters_of_solve_and_passes_them_on(monkeypatch):
+    shared = {name: p for name, p in signature(cmlnd.solve).parameters.items() if name not in ("progress", "stop")}
+    assert list(signature(cmlnd.solve_live).parameters.values()) == list(shared.values())
+    given, live = {name: object() for name in shared}, Mock()
+    monkeypatch.setattr("cmlnd.widgets.live.LiveSolve", live)
+    cmlnd.solve_live(**given)
+    live.assert_called_once_with(given.pop("instance"), given)
+
+
+@pytest.mark.parametrize("name", ["progress", "stop"])
+def test_a_live_solve_keeps_progress_and_stop_to_itself(name):
+    with pytest.raises(TypeError, match=name):
+        cmlnd.solve_live(cmlnd.small_instance("grooming"), **{name: None})
 
 
 def test_stopping_keeps_the_best_design():

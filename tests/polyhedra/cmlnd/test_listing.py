@@ -44,8 +44,8 @@ def axes(polytope):
 def test_a_projection_is_the_image_of_the_points(name, kind, data):
     polytope = Polytope(LISTABLE[name], kind)
     sums = data.draw(st.lists(axes(polytope), min_size=1, max_size=6))
-    places = [[j for variable in added for j in polytope.space.indices(variable)] for added in sums]
-    image = np.column_stack([TRUTH[name, kind][:, axis].sum(axis=1) for axis in places])
+    indices = [[j for variable in added for j in polytope.space.indices(variable)] for added in sums]
+    image = np.column_stack([TRUTH[name, kind][:, axis].sum(axis=1) for axis in indices])
     assert as_set(polytope.project({f"axis {i}": added for i, added in enumerate(sums)}).array()) == as_set(image)
 
 
@@ -57,9 +57,9 @@ def values_by_scip(polytope, variables):
     for terms, most in model_rows(polytope.instance, polytope.kind):
         unit = max(map(abs, terms.values()))
         model.addCons(quicksum(c / unit * columns[variable] for variable, c in terms.items()) <= most / unit)
-    places = [polytope.space.indices(variable) for variable in variables]
-    fixed = [model.addCons(quicksum(columns[polytope.variables[j]] for j in axis) >= 0) for axis in places]
-    for values in product(*(range(len(axis) + 1) for axis in places)):
+    indices = [polytope.space.indices(variable) for variable in variables]
+    fixed = [model.addCons(quicksum(columns[polytope.variables[j]] for j in axis) >= 0) for axis in indices]
+    for values in product(*(range(len(axis) + 1) for axis in indices)):
         for row, value in zip(fixed, values):
             model.chgRhs(row, None)
             model.chgLhs(row, value)
@@ -144,7 +144,7 @@ def test_bad_projections(arguments, options, message):
     [
         (Polytope(sndlib("polska")), "31,020 variables"),
         (Polytope(sndlib("polska")).project("y", summed=True), "paths for its demands"),
-        (Polytope(complete_instance(3, [4, 4, 4], subbands=3)), "ways to light the fibres"),
+        (Polytope(complete_instance(3, [4, 4, 4], subbands=3)), "wavelength assignments"),
         (Polytope(complete_instance(2, [1] * 6, subbands=3)), "points or more"),
         (Polytope(complete_instance(2, [1] * 30, subbands=1, capacity=100)), "to fill a subband"),
     ],

@@ -19,7 +19,7 @@ def test_the_relaxation_of_a_cut_is_the_square_less_a_corner():
     assert corners(plane, [Row({Y(AB): 1, Y(AC): 1}, "<=", 1)]) == []
 
 
-def test_flat_relaxations_are_found_in_their_own_dimension():
+def test_lower_dimensional_relaxations_are_found_in_their_own_dimension():
     polytope = cmlnd.Polytope(cmlnd.small_instance("three-fours"), "single")
     assert corners(polytope.project([X(1, AB), X(2, AB)])) == [(1, 1)]
     assert corners(polytope.project([X(1, AB), Y(AB), X(2, AB)])) == [(1, 1.2, 1), (1, 2, 1)]

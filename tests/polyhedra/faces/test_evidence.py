@@ -22,9 +22,9 @@ VERDICTS = {
     "empty face": lambda: PAIR.face(Row({Y(AB): Fraction(1, 3)}, ">=", Fraction(1, 10))),
     "empty polytope": lambda: Polytope(complete_instance(2, [6, 6], subbands=1)).face(Cutset({"A"})),
     "undecided": lambda: PAIR.face(Cutset({"A"}), time_limit=0),
-    "listed": lambda: Polytope(complete_instance(2, [4], subbands=1)).face(Cutset({"A"}), road="listing"),
+    "listed": lambda: Polytope(complete_instance(2, [4], subbands=1)).face(Cutset({"A"}), method="listing"),
     "projection": lambda: PAIR.project("y", summed=True).face(Cutset({"A"})),
-    "named sums": lambda: PAIR.project({"out": [Y(AB)], "in": [Y(("B", "A"))]}).face(Cutset({"A"}), road="listing"),
+    "named sums": lambda: PAIR.project({"out": [Y(AB)], "in": [Y(("B", "A"))]}).face(Cutset({"A"}), method="listing"),
     "points": lambda: PointSet([[0, 0], [Fraction(1, 3), 0], [0, 0.5]], ["a", "b"]).face(
         Row({"a": 3, "b": 2}, "<=", 1)
     ),
@@ -79,8 +79,8 @@ def shrink_the_polytope(document):
     ("name", "tamper", "message"),
     [
         ("facet", put("witnesses", 3, value=lambda point: point[1:]), "point 4 is not in the polytope"),
-        ("facet", put("witnesses", 3, 0, value=lambda place: [place, 2]), "point 4 is not in the polytope"),
-        ("facet", put("witnesses", 3, 0, value=lambda place: [place, 1.5]), "point 4 is not in the polytope"),
+        ("facet", put("witnesses", 3, 0, value=lambda index: [index, 2]), "point 4 is not in the polytope"),
+        ("facet", put("witnesses", 3, 0, value=lambda index: [index, 1.5]), "point 4 is not in the polytope"),
         ("facet", put("witnesses", value=lambda points: [points[0], *points[:-1]]), "point 2 is in the affine hull"),
         ("facet", put("witnesses", value=lambda points: points[1:]), "cannot span a face"),
         ("facet", put("witnesses", value=lambda points: points[:-1]), "cannot span dimension"),

@@ -55,9 +55,9 @@ def rows(draw, polytope):
 
 def agree(polytope, row):
     expected = by_definition(polytope, row)
-    for road in ("oracle", "listing"):
-        face = polytope.face(row, road=road)
-        assert claims(face) == expected, road
+    for method in ("oracle", "listing"):
+        face = polytope.face(row, method=method)
+        assert claims(face) == expected, method
         face.check()
         points = [dict(zip(polytope.variables, point)) for point in polytope.array().tolist()]
         for equation in face.equations:
@@ -88,7 +88,7 @@ def test_reference_verdicts(row):
 @given(
     strategies.instances(max_nodes=2, max_demands=2, max_subbands=2), st.sampled_from(["printed", "single"]), st.data()
 )
-def test_the_roads_agree_in_the_full_space(instance, kind, data):
+def test_the_methods_agree_in_the_full_space(instance, kind, data):
     polytope = Polytope(instance, kind)
     agree(polytope, data.draw(rows(polytope)))
 
@@ -97,7 +97,7 @@ def test_the_roads_agree_in_the_full_space(instance, kind, data):
 @given(
     strategies.instances(max_nodes=3, max_demands=3, max_subbands=2), st.sampled_from(["printed", "single"]), st.data()
 )
-def test_the_roads_agree_on_projections(instance, kind, data):
+def test_the_methods_agree_on_projections(instance, kind, data):
     polytope = Polytope(instance, kind)
     sums = [Y(arc) for arc in instance.virtual_arcs] + [X(1, arc) for arc in instance.virtual_arcs]
     axes = data.draw(st.lists(st.sampled_from([*sums, *polytope.variables]), min_size=3, max_size=7, unique=True))
@@ -106,7 +106,7 @@ def test_the_roads_agree_on_projections(instance, kind, data):
 
 
 @given(st.data())
-def test_the_roads_agree_on_integer_systems(data):
+def test_the_methods_agree_on_integer_systems(data):
     names, small = list("abcd"), st.integers(-3, 3)
     box = [Row({name: 1}, sense, bound) for name in names for sense, bound in ((">=", -(name == "a")), ("<=", 1))]
     row = st.builds(Row, st.fixed_dictionaries(dict.fromkeys(names, small)), st.sampled_from(["<=", "==", ">="]), small)
@@ -132,7 +132,7 @@ def test_flows_say_what_the_cut_rows_say(monkeypatch):
     ring = ring.replace(links=[("A", "B"), ("B", "C"), ("C", "D"), ("D", "A")])
     inequalities = [Cutset({"A"}), cmlnd.FibreConnectivity(AC, 1, {"A"}), Row({Y(AB): 1, Y(AC): 1}, "<=", 3)]
     by_cuts = [claims(Polytope(ring).face(inequality)) for inequality in inequalities]
-    monkeypatch.setattr("cmlnd.polyhedra.cmlnd.designs._NODES_FOR_CUTS", 0)
+    monkeypatch.setattr("cmlnd.polyhedra.cmlnd.design_oracle._NODES_FOR_CUTS", 0)
     assert [claims(Polytope(ring).face(inequality)) for inequality in inequalities] == by_cuts
 
 
@@ -161,9 +161,9 @@ def test_the_extra_equations_are_readable():
     assert set(face.equations) == {Row({X(1, ("A", "D"), w): 1}, "==", 0) for w in (1, 2, 3)}
 
 
-@pytest.mark.parametrize("road", ["oracle", "listing"])
-def test_no_time_means_undecided(road):
-    face = Polytope(complete_instance(2, [4], subbands=2)).face(Cutset({"A"}), road=road, time_limit=0)
+@pytest.mark.parametrize("method", ["oracle", "listing"])
+def test_no_time_means_undecided(method):
+    face = Polytope(complete_instance(2, [4], subbands=2)).face(Cutset({"A"}), method=method, time_limit=0)
     assert (*claims(face), face.verdict) == (None, None, None, None, "undecided")
     assert "undecided" in str(face)
 
@@ -190,8 +190,8 @@ def test_running_out_at_any_moment_never_gives_a_wrong_answer(monkeypatch):
     assert seen == {0, 2, 3, 4}
 
 
-@pytest.mark.parametrize("road", ["auto", "oracle", "listing"])
-def test_a_users_points_and_model(road):
+@pytest.mark.parametrize("method", ["auto", "oracle", "listing"])
+def test_a_users_points_and_model(method):
     """The stable sets of a 5-cycle: the odd hole is a facet."""
     edges, names = [(i, (i + 1) % 5) for i in range(5)], [f"v{i}" for i in range(5)]
     model = pyscipopt.Model()
@@ -201,9 +201,9 @@ def test_a_users_points_and_model(road):
     stable = [point for point in product((0, 1), repeat=5) if not any(point[i] and point[j] for i, j in edges)]
     v = sympy.symbols(names)
     for polytope in (PointSet(stable, names), LinearSystem.from_model(model)):
-        assert claims(polytope.face(sum(v) <= 2, road=road)) == (True, 5, 4, True)
-        assert claims(polytope.face(sum(v[:4]) <= 2, road=road)) == (True, 5, 2, False)
-        assert sum(polytope.face(sum(v) <= 1, road=road).violating.values()) == 2
+        assert claims(polytope.face(sum(v) <= 2, method=method)) == (True, 5, 4, True)
+        assert claims(polytope.face(sum(v[:4]) <= 2, method=method)) == (True, 5, 2, False)
+        assert sum(polytope.face(sum(v) <= 1, method=method).violating.values()) == 2
 
 
 def test_a_model_too_large_to_list():
@@ -224,7 +224,7 @@ def test_fractional_vertices_and_unbounded_sets():
     assert triangle.face(a + 1.5 * b <= 0.5).facet
     assert triangle.face(a <= 0.5).points() == [{"a": Fraction(1, 2), "b": 0}]
     with pytest.raises(InputError, match="bounded integer"):
-        triangle.face(a >= 0, road="oracle")
+        triangle.face(a >= 0, method="oracle")
     with pytest.raises(InputError, match="unbounded"):
         LinearSystem([a >= 0, b >= 0]).face(a <= 1)
 
@@ -246,7 +246,7 @@ def test_display_names_the_polytope_and_keeps_names_text():
         ("y >= 1", {}, "expected an inequality"),
         (Row({Y(AB): 1}, "==", 1), {}, "not an equation"),
         (Row({Y(AC): 1}, ">=", 1), {}, r"no variable y\[A:C\]"),
-        (Cutset({"A"}), {"road": "orcale"}, "did you mean 'oracle'"),
+        (Cutset({"A"}), {"method": "orcale"}, "did you mean 'oracle'"),
         (Cutset({"A"}), {"time_limit": -1}, "time limit"),
     ],
 )

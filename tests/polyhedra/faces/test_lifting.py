@@ -55,11 +55,11 @@ def test_any_valid_inequality_lifts_to_a_facet_that_keeps_its_points(points, coe
     assert polytope.hull().find(lifted) is not None
 
 
-@pytest.mark.parametrize("road", ["oracle", "listing"])
-def test_a_lifted_cutset_is_in_the_hull(road):
+@pytest.mark.parametrize("method", ["oracle", "listing"])
+def test_a_lifted_cutset_is_in_the_hull(method):
     polytope = Polytope(complete_instance(2, [4, 4], subbands=2))
     assert not polytope.face(Cutset({"A"})).facet
-    assert polytope.hull().find(polytope.lift(Cutset({"A"}), road=road)) is not None
+    assert polytope.hull().find(polytope.lift(Cutset({"A"}), method=method)) is not None
 
 
 @pytest.mark.parametrize(

@@ -314,9 +314,9 @@ def test_an_odd_cycle_from_a_model():
 
 def test_a_mixed_model():
     model = Model()
-    flow, lit = model.addVar("flow", ub=0.3), model.addVar("lit", vtype="B")
-    model.addCons(flow <= 10 * lit)
-    assert Row({"flow": 10, "lit": -3}, "<=", 0) in LinearSystem.from_model(model).hull().facets
+    flow, used = model.addVar("flow", ub=0.3), model.addVar("used", vtype="B")
+    model.addCons(flow <= 10 * used)
+    assert Row({"flow": 10, "used": -3}, "<=", 0) in LinearSystem.from_model(model).hull().facets
     many = model.addVar("many", vtype="I", ub=2)
     with pytest.raises(InputError, match="'many' is not"):
         LinearSystem.from_model(model).hull()

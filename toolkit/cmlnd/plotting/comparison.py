@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from math import log10
 from typing import Any
 
@@ -13,7 +13,19 @@ from cmlnd.plotting.figure import COLOURS, INK, PATTERNS, Figure, cycle, label, 
 
 
 def plot_root_gaps(gaps: pd.DataFrame | Iterable[pd.DataFrame] | Mapping[str, pd.DataFrame]) -> Figure:
-    """The root gap as each family joins those before it (the paper's Table 2), from one or more `root_gaps` frames."""
+    """Draw the root gap as each family joins those before it, as in the paper's Table 2.
+
+    Parameters
+    ----------
+    gaps : pandas.DataFrame, or a list or mapping of them
+        What `root_gaps` returns. Several frames are named by their instance, or by the keys of the mapping.
+
+    Examples
+    --------
+    >>> gaps = pd.DataFrame({"family": ["basic", "cutset"], "gap": [0.5, 0.25]})
+    >>> plot_root_gaps(gaps).data[0].y
+    (50.0, 25.0)
+    """
     if isinstance(gaps, Mapping):
         frames = list(gaps.items())
     else:
@@ -23,7 +35,8 @@ def plot_root_gaps(gaps: pd.DataFrame | Iterable[pd.DataFrame] | Mapping[str, pd
         raise InputError("there are no root gaps to draw")
     traces = []
     for number, (name, frame) in enumerate(frames):
-        _require(frame, ("family", "gap"), "the frames that root_gaps returns")
+        if not isinstance(frame, pd.DataFrame) or not {"family", "gap"} <= set(frame.columns):
+            raise InputError("expected the frames that root_gaps returns, with the columns family and gap")
         percent = [None if pd.isna(gap) else 100 * gap for gap in frame["gap"]]
         # A step that ran out of time has a weaker bound than its family can give.
         marks = ["" if done else "≤ " for done in frame.get("converged", [True] * len(frame))]
@@ -54,7 +67,20 @@ def plot_root_gaps(gaps: pd.DataFrame | Iterable[pd.DataFrame] | Mapping[str, pd
 
 
 def plot_performance_profile(runs: pd.DataFrame) -> Figure:
-    """For each variant of a batch's `runs`, the share of instances that it solves within a factor of the fastest."""
+    """Draw, for each variant, the share of instances that it solves within a factor of the fastest.
+
+    Parameters
+    ----------
+    runs : pandas.DataFrame
+        The runs of a batch, with at least the columns `instance`, `method`, `status` and `seconds`. Without a column
+        `variant`, each method is one. Only the instances that every variant was run on count.
+
+    Examples
+    --------
+    >>> runs = pd.DataFrame({"instance": "a", "method": ["auto", "paper"], "status": "optimal", "seconds": [1, 5]})
+    >>> [line.name for line in plot_performance_profile(runs).data]
+    ['auto', 'paper']
+    """
     from cmlnd.experiments import performance_profile
 
     profile = performance_profile(runs)
@@ -72,7 +98,20 @@ def plot_performance_profile(runs: pd.DataFrame) -> Figure:
 
 
 def plot_solved(runs: pd.DataFrame) -> Figure:
-    """For each variant of a batch's `runs`, how many were solved within each time."""
+    """Draw, for each variant, how many instances were solved within each time.
+
+    Parameters
+    ----------
+    runs : pandas.DataFrame
+        The runs of a batch, with at least the columns `instance`, `method`, `status` and `seconds`. Without a column
+        `variant`, each method is one. Only the instances that every variant was run on count.
+
+    Examples
+    --------
+    >>> runs = pd.DataFrame({"instance": "a", "method": ["auto", "paper"], "status": "optimal", "seconds": [1, 5]})
+    >>> [line.name for line in plot_solved(runs).data]
+    ['auto', 'paper']
+    """
     from cmlnd.experiments import solved_over_time
 
     solved = solved_over_time(runs)
@@ -118,8 +157,3 @@ def _log_axis(title: str, start: float, end: float) -> dict[str, Any]:
     ticks = [factor * 10.0**power for power in range(int(low) - 1, int(high) + 1) for factor in factors]
     axis = {"title": {"text": title}, "type": "log", "range": [low, high]}
     return {**axis, "tickvals": ticks, "ticktext": [f"{tick:g}" for tick in ticks]}
-
-
-def _require(frame: object, columns: Sequence[str], what: str) -> None:
-    if not isinstance(frame, pd.DataFrame) or not set(columns) <= set(frame.columns):
-        raise InputError(f"expected {what}, with the columns {' and '.join(columns)}")

@@ -21,7 +21,19 @@ _MAX_LABELLED_ARCS = 12
 
 
 def plot_instance(instance: Instance) -> Figure:
-    """The demands beside the fibres. Of more than 200 pairs of nodes, those with the most traffic are drawn."""
+    """Draw the demands K beside the fibres of G₂.
+
+    Parameters
+    ----------
+    instance : Instance
+        Of more than 200 pairs of nodes with demands, those with the most traffic are drawn.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> plot_instance(cmlnd.small_instance("three-fours")).layout.title.text
+    'three-fours: 3 demands, C = 10'
+    """
     if not isinstance(instance, Instance):
         raise InputError(f"plot_instance needs an Instance, not {excerpt(instance)}")
     values: dict[Arc, list[Any]] = {}
@@ -49,7 +61,23 @@ def plot_instance(instance: Instance) -> Figure:
 
 
 def plot_design(design: Result | Solution, *, demand: int | None = None) -> Figure:
-    """Each lightpath as a virtual link and as a path of fibres. `demand` (from 1) traces one demand through both."""
+    """Draw each lightpath, an installed subband (e, w), as a virtual link of G₁ and as a path of fibres in G₂.
+
+    Parameters
+    ----------
+    design : Result or Solution
+        A design, or a result that has one. It is checked first.
+    demand : int, optional
+        A demand k, counted from 1, to trace through both layers.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> instance = cmlnd.complete_instance(2, [4, 5], subbands=1)
+    >>> design = cmlnd.Solution(instance, lightpaths=[(1, ["A", "B"])], routes=[[0], [0]])
+    >>> plot_design(design, demand=2).layout.title.text
+    'Demand 2 (A → B, size 5) rides 1 lightpath'
+    """
     solution = checked_solution(design)
     instance, table = solution.instance, _lightpath_table(solution)
     title = f"{instance.name or 'Design'}: {count(len(solution.lightpaths), 'lightpath')}, cost {spell(solution.cost)}"
@@ -81,29 +109,43 @@ def plot_design(design: Result | Solution, *, demand: int | None = None) -> Figu
 
 
 def plot_loads(design: Result | Solution) -> Figure:
-    """Each lightpath as a bin, filled with its demands (numbered from 1)."""
+    """Draw each lightpath as a bin of capacity C, filled with its demands (numbered from 1).
+
+    Parameters
+    ----------
+    design : Result or Solution
+        A design, or a result that has one. It is checked first.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> instance = cmlnd.complete_instance(2, [4, 5], subbands=1)
+    >>> design = cmlnd.Solution(instance, lightpaths=[(1, ["A", "B"])], routes=[[0], [0]])
+    >>> cmlnd.figure_data(plot_loads(design)).load.tolist()
+    [9.0]
+    """
     solution = checked_solution(design)
     instance, riders = solution.instance, _riders(solution)
     names = [label(f"{arrow(p.arc)}, subband {p.subband}") for p in solution.lightpaths]
     traces: list[dict[str, Any]] = []
-    for place in range(max(map(len, riders), default=0)):
-        placed = [(name, ks[place], instance.demand(ks[place])) for name, ks in zip(names, riders) if ks[place:]]
+    for index in range(max(map(len, riders), default=0)):
+        stacked = [(name, ks[index], instance.demand(ks[index])) for name, ks in zip(names, riders) if ks[index:]]
         traces.append(
             {
                 "type": "bar",
                 "orientation": "h",
-                "y": [name for name, _, _ in placed],
-                "x": [float(d.value) for _, _, d in placed],
-                "text": [str(k) for _, k, _ in placed],
-                "hovertext": [label(f"demand {k}: {arrow(d[:2])}, size {spell(d.value)}") for _, k, d in placed],
+                "y": [name for name, _, _ in stacked],
+                "x": [float(d.value) for _, _, d in stacked],
+                "text": [str(k) for _, k, _ in stacked],
+                "hovertext": [label(f"demand {k}: {arrow(d[:2])}, size {spell(d.value)}") for _, k, d in stacked],
                 "hoverinfo": "text",
                 "textposition": "inside",
                 "insidetextanchor": "middle",
                 "textangle": 0,
                 "constraintext": "none",
-                "marker": {"color": ("#9CCBE8", "#E3F0F9")[place % 2], "line": {"color": INK, "width": 0.7}},
+                "marker": {"color": ("#9CCBE8", "#E3F0F9")[index % 2], "line": {"color": INK, "width": 0.7}},
                 "name": "a demand, by its number",
-                "showlegend": not place,
+                "showlegend": not index,
             }
         )
     order = [name for _, _, name in sorted((p.arc, p.subband, name) for p, name in zip(solution.lightpaths, names))]
@@ -123,7 +165,21 @@ def plot_loads(design: Result | Solution) -> Figure:
 
 
 def plot_occupancy(design: Result | Solution) -> Figure:
-    """Which subband is taken on which fibre, and how full it is. Fibres that carry nothing are left out."""
+    """Draw which subband is taken on which fibre, and how full it is. Fibres that carry nothing are left out.
+
+    Parameters
+    ----------
+    design : Result or Solution
+        A design, or a result that has one. It is checked first.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> instance = cmlnd.complete_instance(2, [4, 5], subbands=1)
+    >>> design = cmlnd.Solution(instance, lightpaths=[(1, ["A", "B"])], routes=[[0], [0]])
+    >>> cmlnd.figure_data(plot_occupancy(design)).load_percent.tolist()
+    [90.0]
+    """
     solution = checked_solution(design)
     instance = solution.instance
     taken = {
@@ -152,7 +208,7 @@ def plot_occupancy(design: Result | Solution) -> Figure:
     return make_figure(
         [trace],
         pd.DataFrame(rows, columns=["fibre_from", "fibre_to", "subband", "source", "target", "load_percent"]),
-        f"Occupancy of the {len(fibres)} lit fibres, of {len(instance.fibres)}",
+        f"Occupancy of the {len(fibres)} fibres in use, of {len(instance.fibres)}",
         max(240, 120 + 20 * len(fibres)),
         plot_bgcolor="#F5F5F5",
         xaxis={

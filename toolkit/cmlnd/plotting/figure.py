@@ -90,7 +90,26 @@ def carried(figure: go.Figure) -> dict[str, Any]:
 
 
 def figure_data(figure: go.Figure) -> pd.DataFrame:
-    """The numbers behind a figure. For one that was made elsewhere: the points of its series."""
+    """The numbers behind a figure.
+
+    Parameters
+    ----------
+    figure : plotly figure
+        One of the toolkit's, or any other that has series of points.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table that the figure was drawn from. For one that was made elsewhere: a row for each point, with its
+        `series` and its coordinates.
+
+    Examples
+    --------
+    >>> figure_data(go.Figure(go.Scatter(x=[1, 2], y=[5, 3], name="cost")))
+      series  x  y
+    0   cost  1  5
+    1   cost  2  3
+    """
     if data := carried(figure):
         return pd.DataFrame(data["rows"], columns=data["columns"])
     series = []

@@ -20,9 +20,22 @@ _MAX_LABELLED_EDGES = 14
 
 
 def plot_point(point: Point, inequality: Inequality | Row | None = None) -> Figure:
-    """Every variable of `point` that is not zero: subbands with their demands, and the fibres lit for them.
+    """Draw every variable of a point that is not zero: subbands (y) with their demands (x), and their fibre paths (z).
 
-    Given an `inequality`, the edges that it counts are bold, its side T is filled, and the title has its violation.
+    Parameters
+    ----------
+    point : Point
+        Fractional or integer, such as `CuttingPlanes.point` or `Face.violating`.
+    inequality : Inequality or Row, optional
+        The edges that it counts are bold, its side T is filled, and the title has its violation.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> instance = cmlnd.complete_instance(2, [6, 6], subbands=2)
+    >>> planes = cmlnd.CuttingPlanes(instance, families=["cutset"], connectivity=False)
+    >>> plot_point(planes.point, cmlnd.Cutset({"A"})).layout.title.text
+    'A fractional point that violates the cutset inequality by 0.8; bold edges count in it'
     """
     if not isinstance(point, Point):
         raise InputError(f"plot_point needs a Point, not {excerpt(point)}")
@@ -36,7 +49,7 @@ def plot_point(point: Point, inequality: Inequality | Row | None = None) -> Figu
     for variable in values:
         if isinstance(variable, X):
             riders[variable.arc, variable.subband].append(variable)
-    lit = [variable for variable in values if isinstance(variable, Z)]
+    zs = [variable for variable in values if isinstance(variable, Z)]
 
     def width(*variables: Any) -> float:
         return 2 if row is None else 3.5 if counted.intersection(variables) else 1.2
@@ -52,14 +65,14 @@ def plot_point(point: Point, inequality: Inequality | Row | None = None) -> Figu
         edge = replace(subband_edge(arc, w), width=width(Y(arc, w), *xs), hover=hover)
         few = len(riders) <= _MAX_LABELLED_EDGES or (row is not None and edge.width > 2)
         links.append(virtual.bent(replace(edge, text=text if few else "")))
-    for z in sorted(lit, key=lambda z: (z.subband, z.arc)):
-        text = f"for {arrow(z.arc)}" if z.arc != z.fibre and len(lit) <= _MAX_LABELLED_EDGES else ""
+    for z in sorted(zs, key=lambda z: (z.subband, z.arc)):
+        text = f"for {arrow(z.arc)}" if z.arc != z.fibre and len(zs) <= _MAX_LABELLED_EDGES else ""
         edge = replace(subband_edge(z.fibre, z.subband), width=width(z), text=text, hover=f"{z} = {values[z]:.4g}")
         paths.append(optical.bent(edge) if len(instance.nodes) <= 6 else optical.shifted(edge))
     fractional = any(map(_fractional, values.values()))
     panels = [
         Panel("Subbands (y) and the {demands} on them (x)", links),
-        Panel("Fibres lit (z)", [*fibre_edges(instance), *paths]),
+        Panel("Fibre paths (z)", [*fibre_edges(instance), *paths]),
     ]
     side = sorted(getattr(inequality, "side", ()))
     scene = Scene(node_positions(instance), instance.virtual_nodes, panels, side, "the side T")

@@ -23,10 +23,24 @@ _OPPOSITE: dict[str, Any] = {"<=": ">=", ">=": "<="}
 
 
 def plot_polytope(polytope: BasePolytope, cut: Any = None) -> Figure:
-    """Draw a projection onto two or three axes (see `Polytope.project`), or a point set of that size.
+    """Draw the points of a polytope, their hull and, for a projection, the LP relaxation of (2)–(8).
 
-    `cut` is an inequality that can be written on those axes. What it removes is red, integer points included.
     Hovering over the middle of a facet shows its inequality and family.
+
+    Parameters
+    ----------
+    polytope : Projection, PointSet or LinearSystem
+        One with two or three axes; see `Polytope.project`.
+    cut : Inequality, Row or sympy relation, optional
+        An inequality that can be written on those axes. What it removes is red, integer points included.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> polytope = cmlnd.Polytope(cmlnd.complete_instance(3, [4, 4, 4], subbands=3))
+    >>> plane = polytope.project("y", side={"A"}, summed=True)
+    >>> "removed by the cut" in [trace.name for trace in plot_polytope(plane, cmlnd.Cutset({"A"})).data]
+    True
     """
     if not isinstance(polytope, BasePolytope):
         raise InputError(f"plot_polytope needs a polytope, not {excerpt(polytope)}")
@@ -113,16 +127,18 @@ def _body(vertices: Floats, name: str, colour: str, opacity: float, dash: str | 
 
 
 def _polygons(vertices: Floats) -> list[list[int]]:
-    """The faces to fill, each as its corners in order. A flat body is one face."""
+    """The faces to fill, each as its corners in order. A body of dimension 2 or less is one face."""
     offsets = (vertices - vertices[0]).round(9)
-    flat = offsets @ orth(offsets.T, TOLERANCE)
-    if flat.shape[1] < 2:
-        along = flat.sum(axis=1)
+    spanned = offsets @ orth(offsets.T, TOLERANCE)
+    if spanned.shape[1] < 2:
+        along = spanned.sum(axis=1)
         return [[int(along.argmin()), int(along.argmax())]]
-    hull = ConvexHull(flat)
-    if flat.shape[1] == 2:
+    hull = ConvexHull(spanned)
+    if spanned.shape[1] == 2:
         return [hull.vertices.tolist()]
-    faces = {tuple(np.flatnonzero(abs(flat @ plane[:-1] + plane[-1]) < TOLERANCE).tolist()) for plane in hull.equations}
+    faces = {
+        tuple(np.flatnonzero(abs(spanned @ plane[:-1] + plane[-1]) < TOLERANCE).tolist()) for plane in hull.equations
+    }
     return [[face[corner] for corner in _polygons(vertices[list(face)])[0]] for face in sorted(faces)]
 
 

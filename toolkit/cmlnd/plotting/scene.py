@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from math import cos, radians
 from typing import Any
@@ -56,7 +56,7 @@ class Scene:
     positions: Mapping[Node, Sequence[float]]
     roadms: Sequence[Node]
     panels: Sequence[Panel]
-    marked: Sequence[Node] = field(default=())
+    marked: Sequence[Node] = ()
     marked_as: str = ""
 
     @classmethod
@@ -93,9 +93,9 @@ class Scene:
         ink = np.vstack([list(self.positions.values()), *(self.curve(e, np.linspace(0, 1, 50)) for e in panel.edges)])
         weights = np.where(np.arange(len(ink)) < len(self.positions), 10.0, 1.0)
         sides = {}
-        for node, place in self.positions.items():
+        for node, position in self.positions.items():
             half = np.array([_LETTER[0] * len(node), _LETTER[1]]) / 2
-            centres = place + _SIDES * (half + 0.018)
+            centres = position + _SIDES * (half + 0.018)
             covered = (abs(ink - centres[:, None]) < half).all(axis=2) @ weights
             outside = np.maximum(self.corners[0] - centres + half, centres + half - self.corners[1]).clip(0).sum(axis=1)
             best = int(np.argmin(covered + 200 * outside))
@@ -111,10 +111,11 @@ def node_positions(instance: Instance) -> dict[Node, list[float]]:
     graph.add_nodes_from(instance.nodes)
     graph.add_edges_from(link[:2] for link in instance.links)
     if len(set(instance.positions.values())) > 1:
-        places = np.array(list(instance.positions.values()), dtype=float)
-        if (abs(places) <= (180, 90)).all() and (places % 1).any():  # degrees: those of longitude shrink to the poles
-            places[:, 0] *= cos(radians(places[:, 1].mean()))
-        found = dict(zip(instance.positions, _fitted(places)))
+        positions = np.array(list(instance.positions.values()), dtype=float)
+        # If these are degrees, those of longitude shrink towards the poles.
+        if (abs(positions) <= (180, 90)).all() and (positions % 1).any():
+            positions[:, 0] *= cos(radians(positions[:, 1].mean()))
+        found = dict(zip(instance.positions, _fitted(positions)))
         if len(found) < len(graph):
             found = nx.spring_layout(graph, k=0.5 / len(graph) ** 0.5, pos=found, fixed=list(found), seed=0)
     elif len(graph) <= 4 or nx.density(graph) == 1:
@@ -127,8 +128,8 @@ def node_positions(instance: Instance) -> dict[Node, list[float]]:
     return dict(zip(instance.nodes, _fitted(np.array([found[node] for node in instance.nodes])).round(4).tolist()))
 
 
-def _fitted(places: NDArray[Any]) -> NDArray[Any]:
-    return (places - places.min(axis=0)) / (np.ptp(places, axis=0).max() or 1)
+def _fitted(positions: NDArray[Any]) -> NDArray[Any]:
+    return (positions - positions.min(axis=0)) / (np.ptp(positions, axis=0).max() or 1)
 
 
 def scene_figure(scene: Scene, table: pd.DataFrame, title: str, *, stacked: bool = False, scale: float = 1) -> Figure:
@@ -149,8 +150,8 @@ def scene_figure(scene: Scene, table: pd.DataFrame, title: str, *, stacked: bool
         axis = {"visible": False, "constrain": "range"}
         layout[f"xaxis{suffix}"] = {**axis, "domain": across, "anchor": y, "range": x_range}
         layout[f"yaxis{suffix}"] = {**axis, "domain": up, "anchor": x, "range": y_range, "scaleanchor": x}
-        place = {"x": sum(across) / 2, "y": up[1], "xref": "paper", "yref": "paper", "yanchor": "bottom"}
-        layout["annotations"].append({**place, "xanchor": "center", "text": label(panel.title), "showarrow": False})
+        position = {"x": sum(across) / 2, "y": up[1], "xref": "paper", "yref": "paper", "yanchor": "bottom"}
+        layout["annotations"].append({**position, "xanchor": "center", "text": label(panel.title), "showarrow": False})
         drawn = [*_edge_traces(scene, panel, scale), *_node_traces(scene, scene.name_sides(panel), scale)]
         traces += [{**trace, "xaxis": x, "yaxis": y} for trace in drawn]
         for edge in panel.edges:

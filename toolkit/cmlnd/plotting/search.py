@@ -21,9 +21,19 @@ if TYPE_CHECKING:
 
 
 def plot_gap(results: Result | Iterable[Result] | Mapping[str, Result]) -> Figure:
-    """The best cost, the lower bound and the gap over time; for one result, also its cuts by family.
+    """Draw the best cost, the lower bound and the gap over time; for one result, also its cuts by family.
 
-    Several results are named by their method, or by the keys of a mapping.
+    Parameters
+    ----------
+    results : Result, or a list or mapping of them
+        Several results are named by their method, or by the keys of the mapping.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> result = cmlnd.solve(cmlnd.small_instance("grooming"), method="compact")
+    >>> plot_gap(result).layout.title.text
+    'grooming, method compact: optimal, cost 42'
     """
     named = _named(results)
     if len(named) == 1:
@@ -81,7 +91,22 @@ def outcome(result: Result) -> str:
 
 
 def plot_bounds(planes: CuttingPlanes) -> Figure:
-    """The LP's bound after each step of a cutting-plane loop, marked by the family of the step's inequality."""
+    """Draw the LP's bound after each step of a cutting-plane loop, marked by the family of the step's inequality.
+
+    Parameters
+    ----------
+    planes : CuttingPlanes
+        The loop, with the steps that it has taken so far.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> instance = cmlnd.complete_instance(2, [6, 6], subbands=2)
+    >>> planes = cmlnd.CuttingPlanes(instance, families=["cutset"], connectivity=False)
+    >>> step = planes.step()
+    >>> cmlnd.figure_data(plot_bounds(planes)).bound.round(6).tolist()
+    [27.2, 52.0]
+    """
     if not hasattr(planes, "steps"):
         raise InputError(f"plot_bounds needs CuttingPlanes, not {excerpt(planes)}")
     table = planes.trace.reset_index().replace(inf, None)
@@ -105,9 +130,20 @@ def plot_bounds(planes: CuttingPlanes) -> Figure:
 
 
 def plot_tree(result: Result) -> Figure:
-    """The search tree, with each node at the height of its bound. The search ends where all reach the best cost.
+    """Draw the search tree, with each node at the height of its bound. The search ends where all reach the best cost.
 
     A node that was infeasible or cut off is drawn at the best cost.
+
+    Parameters
+    ----------
+    result : Result
+        The solve whose `tree` is drawn.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> result = cmlnd.solve(cmlnd.small_instance("grooming"), method="compact")
+    >>> figure = plot_tree(result)
     """
     if not isinstance(result, Result):
         raise InputError(f"plot_tree needs a Result, not {excerpt(result)}")
@@ -170,7 +206,7 @@ def _across(nodes: Mapping[int, TreeNode]) -> dict[Any, float]:
         waiting += children.get(order[-1], [])[::-1]
     if len(order) < len(nodes):
         raise InputError("the result's search tree has a cycle")
-    across: dict[Any, float] = {n: place for place, n in enumerate(n for n in order if n not in children)}
+    across: dict[Any, float] = {n: position for position, n in enumerate(n for n in order if n not in children)}
     for number in reversed(order):
         if number in children:
             across[number] = (across[children[number][0]] + across[children[number][-1]]) / 2
@@ -178,17 +214,14 @@ def _across(nodes: Mapping[int, TreeNode]) -> dict[Any, float]:
 
 
 def _named(results: Any) -> dict[str, Result]:
-    listed = list(results.values() if isinstance(results, Mapping) else results if _is_list(results) else [results])
+    several = isinstance(results, Iterable) and not isinstance(results, str)
+    listed = list(results.values() if isinstance(results, Mapping) else results if several else [results])
     if not listed or not all(isinstance(result, Result) for result in listed):
         raise InputError(f"plot_gap needs a Result, or a list or mapping of them, not {excerpt(results)}")
     if isinstance(results, Mapping):
         return {str(name): result for name, result in results.items()}
     methods = [result.method for result in listed]
     return {m if methods.count(m) == 1 else f"{m} ({i + 1})": listed[i] for i, m in enumerate(methods)}
-
-
-def _is_list(items: object) -> bool:
-    return isinstance(items, Iterable) and not isinstance(items, str)
 
 
 def _bounds(history: Sequence[Progress]) -> list[float | None]:

@@ -26,10 +26,22 @@ class BasePolytope(Polyhedron):
     def hull(
         self, *, engine: str | None = None, time_limit: float | None = TIME_LIMIT, families: Iterable[Any] = ()
     ) -> Hull:
-        """The exact dimension, equations and facets.
+        """The exact dimension, equations and facets, from the list of all points.
 
-        `engine` is "cdd" (the default where pycddlib is installed) or "normaliz". `families` are your own families
-        or single inequalities, to label facets with.
+        Parameters
+        ----------
+        engine : {"cdd", "normaliz"}, optional
+            The program that converts points to facets. The default is "cdd" where pycddlib is installed.
+        time_limit : float or None
+            Seconds, or None for no limit. Past it, or past a limit on size, `LimitError` is raised.
+        families : iterable
+            Your own families or single inequalities, to label facets with, as for `Hull.labelled`.
+
+        Examples
+        --------
+        >>> import cmlnd
+        >>> cmlnd.PointSet([[0, 0], [1, 0], [0, 1]]).hull()
+        <Hull: 3 points, dimension 2, 0 equations, 3 facets>
         """
         chosen = choose_engine(engine)
         budget = Budget(time_limit, f"the {self.title} is too large for a hull", self._advice)
@@ -45,12 +57,27 @@ class BasePolytope(Polyhedron):
     def face(
         self, inequality: Any, *, method: str = "auto", time_limit: float | None = None, road: str | None = None
     ) -> Face:
-        """Judge an `Inequality`, a `Row` or a sympy relation on `polytope`.
+        """Decide whether an inequality is valid, and whether it defines a facet. No hull is needed.
 
-        `method` is "oracle" (ask SCIP for points), "listing" (list them all, which needs no solver but
-        stops near 20 variables) or "auto" (the oracle wherever it applies).
-        After `time_limit` seconds the verdict is "undecided".
+        Parameters
+        ----------
+        inequality : Inequality, Row or sympy relation
+            The inequality to judge.
+        method : {"auto", "oracle", "listing"}
+            "oracle" asks SCIP for points, one at a time. "listing" lists them all, which needs no solver but stops
+            near 20 variables. "auto" is the oracle wherever it applies.
+        time_limit : float, optional
+            Seconds, after which the verdict is "undecided". Without one, listing keeps its own limit of 60 s.
+        road : str, optional
+            The former name of `method`, which it overrides.
 
+        Returns
+        -------
+        Face
+            The verdict, with the dimensions and the points that prove them.
+
+        Examples
+        --------
         >>> from cmlnd import Cutset, Polytope, complete_instance
         >>> verdict = Polytope(complete_instance(3, [4, 4, 4], subbands=3)).face(Cutset({"A"}))
         >>> verdict.facet, verdict.face_dimension, verdict.dimension
@@ -58,7 +85,7 @@ class BasePolytope(Polyhedron):
         """
         budget, row = Budget(time_limit), self._written(inequality)
         if (oracle := oracle_of(self, road or method, budget)) is None:
-            self.row(row)
+            self.row(row)  # an unknown variable is an error even so
             return Face(self, row, "listing", seconds=budget.seconds)
         return Face._judge(oracle, row)[0]
 
@@ -72,25 +99,47 @@ class BasePolytope(Polyhedron):
         time_limit: float | None = None,
         road: str | None = None,
     ) -> Lifting:
-        """A facet of `polytope` whose face holds that of `inequality`.
+        """Strengthen an inequality, by sequential lifting, to a facet whose face holds the inequality's own.
 
-        The inequality need only be valid where the variables in `fixed` have the values given there. They are lifted
-        first, in that order, each with the best coefficient. Then so is every variable that is still constant on the
-        face, and every other extra equation of the face, until none is left. Another order may give another facet.
+        The variables in `fixed` are lifted first, in that order, each with the best coefficient. Then so is every
+        variable that is still constant on the face, and every other extra equation of the face, until none is left.
+        Another order may give another facet.
 
+        Parameters
+        ----------
+        inequality : Inequality, Row or sympy relation
+            Where to start. It need only be valid where the variables in `fixed` have their values.
+        fixed : mapping, optional
+            Some variables, each with its least or its greatest value.
+        family : str
+            The result's name in labels, traces and plots.
+        method : {"auto", "oracle", "listing"}
+            How points are found, as for `face`.
+        time_limit : float, optional
+            Seconds, after which `LimitError` is raised.
+        road : str, optional
+            The former name of `method`, which it overrides.
+
+        Returns
+        -------
+        Lifting
+            An inequality like any other, with the steps that led to it.
+
+        Examples
+        --------
         >>> from cmlnd import Cover, Polytope, complete_instance
         >>> polytope = Polytope(complete_instance(3, [4, 4, 4, 9], subbands=4))
         >>> polytope.lift(Cover(("A", "B"), 1, {1, 2, 3}))
         x[1,A:B,1] + x[2,A:B,1] + x[3,A:B,1] + 2 x[4,A:B,1] <= 2 y[A:B,1]
         """
         budget, row = Budget(time_limit), self._written(inequality)
-        LinearInequality(row, family=family)
+        LinearInequality(row, family=family)  # refuses a bad name before the work is done
         if not isinstance(fixed, Mapping | None):
             raise InputError(f"fixed must give each variable its value, as a dict, not {excerpt(fixed)}")
-        with suppress(OutOfTime):
-            if (oracle := oracle_of(self, road or method, budget)) is not None:
+        if (oracle := oracle_of(self, road or method, budget)) is not None:
+            with suppress(OutOfTime):
                 return Lifter(oracle, row).lift(fixed or {}, family)
-        raise LimitError(f"lifting was not done within the time limit of {time_limit:g} s")
+        raise LimitError(f"lifting was not done within the time limit of {budget.limit:g} s")
 
     def _convert(self, points: Matrix, engine: Engine, budget: Budget) -> tuple[list[Vector], list[Vector]]:
         return convert(points, self._rays(), engine, budget)

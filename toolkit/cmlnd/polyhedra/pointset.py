@@ -20,8 +20,21 @@ from cmlnd.polyhedra.polyhedron import variable_names
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class PointSet(BasePolytope):
-    """The hull of `points`: lists of exact numbers, an array or a DataFrame. With `rays`, it is unbounded along them.
+    """The convex hull of your own points, from any problem.
 
+    Parameters
+    ----------
+    points : list of lists, array or DataFrame
+        One point to a row, in exact numbers. Repeated points count once.
+    variables : iterable, optional
+        A name for each coordinate. The default is a DataFrame's columns if they are text, and else x1, x2, …
+    rays : list of lists, array or DataFrame
+        Directions along which the hull is unbounded, one to a row.
+    name : str
+        Where the points come from, for `title`.
+
+    Examples
+    --------
     >>> PointSet([[0, 0], [1, 0], [0, 1]], ["a", "b"]).hull().facets
     (a >= 0, b >= 0, a + b <= 1)
     """
@@ -29,7 +42,7 @@ class PointSet(BasePolytope):
     rays: Matrix
     name: str
     _given: Matrix
-    _names: tuple[Any, ...]
+    variables: tuple[Any, ...]
 
     def __init__(self, points: Any, variables: Iterable[Any] | None = None, *, rays: Any = (), name: str = "") -> None:
         if variables is None and hasattr(points, "columns") and all(isinstance(c, str) for c in points.columns):
@@ -44,11 +57,7 @@ class PointSet(BasePolytope):
             raise InputError("rays need a point to start from")
         directions = directions[(directions != 0).any(axis=1)]
         directions.flags.writeable = False
-        vars(self).update(_given=given, rays=directions, name=name, _names=variable_names(variables, given.shape[1]))
-
-    @property
-    def variables(self) -> tuple[Any, ...]:
-        return self._names
+        vars(self).update(_given=given, rays=directions, name=name, variables=variable_names(variables, given.shape[1]))
 
     @property
     def title(self) -> str:

@@ -41,14 +41,15 @@ class _Cache:
 class Polyhedron(ABC):
     """The convex hull of a finite set of points, with a name for each variable.
 
-    A `time_limit` is in seconds, or None for no limit. Past it, or past a limit on size, `LimitError` is raised.
+    Attributes
+    ----------
+    variables : tuple
+        The name of each coordinate, in order.
     """
 
-    _advice = ""
+    variables: tuple[Any, ...]
 
-    @property
-    @abstractmethod
-    def variables(self) -> tuple[Any, ...]: ...
+    _advice = ""
 
     @property
     @abstractmethod
@@ -64,17 +65,46 @@ class Polyhedron(ABC):
         return np.zeros((0, len(self.variables)), np.int64) if self._cache.rays is None else self._cache.rays
 
     def array(self, *, time_limit: float | None = TIME_LIMIT) -> Matrix:
-        """All points, one to a row. Whole numbers have dtype int64, and fractions dtype object."""
+        """All points, as an array.
+
+        Parameters
+        ----------
+        time_limit : float or None
+            Seconds, or None for no limit. Past it, or past a limit on size, `LimitError` is raised.
+
+        Returns
+        -------
+        numpy.ndarray
+            Read-only, with a row for each point, in lexicographic order, and a column for each of `variables`. Whole
+            numbers have dtype int64, and fractions dtype object.
+        """
         return self._array(Budget(time_limit, f"the {self.title} is too large to list", self._advice))
 
     def points(self, *, time_limit: float | None = TIME_LIMIT) -> pd.DataFrame:
-        """All points, with a column for each variable."""
+        """All points, as a table.
+
+        Parameters
+        ----------
+        time_limit : float or None
+            Seconds, or None for no limit. Past it, or past a limit on size, `LimitError` is raised.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each point, and a column named after each of `variables`.
+        """
         import pandas as pd
 
         return pd.DataFrame(self.array(time_limit=time_limit), columns=[str(v) for v in self.variables], copy=True)
 
     def row(self, inequality: Any) -> Row:
-        """`inequality` as a row in `variables`."""
+        """An inequality, written in `variables`.
+
+        Parameters
+        ----------
+        inequality : Inequality, Row or sympy relation
+            The inequality. If it cannot be written in these variables, `InputError` is raised.
+        """
         row, by_name = self._written(inequality), {str(variable): variable for variable in self.variables}
         terms: dict[Hashable, Any] = {}
         for variable, coefficient in row.terms.items():
@@ -102,7 +132,7 @@ class Polyhedron(ABC):
         return row
 
     def _point(self, values: dict[Hashable, Any], method: str) -> Any:
-        """A witness of that method's, in the form that a user gets."""
+        """A witness that `method` found, in the form that a user gets."""
         return dict.fromkeys(self.variables, 0) | values
 
     def _mip_oracle(self, budget: Budget, required: bool) -> Any:
@@ -121,7 +151,7 @@ class Polyhedron(ABC):
         return zip(points.min(axis=0).tolist(), points.max(axis=0).tolist())
 
     def _known_rows(self, facets: Sequence[Row], equations: bool) -> Iterable[Candidate]:
-        """Those of the model and of the paper that could be among `facets`."""
+        """The rows of the model, and the members of the paper's families, that could be among `facets`."""
         return ()
 
     def _new_rows(self, facets: Sequence[Row], hull: Any) -> Iterable[Candidate]:

@@ -28,11 +28,23 @@ from cmlnd.polyhedra.polyhedron import Candidate, variable_names
 
 @dataclass(frozen=True, init=False, repr=False)
 class LinearSystem(BasePolytope):
-    """The hull of the solutions of `rows` in which the variables named in `integers` are whole.
+    """The convex hull of the solutions of your own rows, from any problem.
 
-    Its points are all the solutions if every variable is an integer, and otherwise the hull's vertices. Where only
-    some are integers, those must be 0/1. A row is a `Row` or a sympy relation; bounds are rows too.
+    Its points are all the solutions if every variable is an integer, and otherwise the hull's vertices.
 
+    Parameters
+    ----------
+    rows : iterable of Row or sympy relations
+        The inequalities and equations. Bounds are rows too.
+    variables : iterable, optional
+        The names of the variables, in order. The default is the order in which `rows` first use them.
+    integers : iterable
+        The variables that must be whole. Where only some are, those must be 0/1.
+    name : str
+        Where the rows come from, for `title`.
+
+    Examples
+    --------
     >>> rows = [Row({"a": 2, "b": 2}, "<=", 3), Row({"a": 1}, ">=", 0), Row({"b": 1}, ">=", 0)]
     >>> LinearSystem(rows, integers=["a", "b"]).hull().facets
     (a >= 0, b >= 0, a + b <= 1)
@@ -41,7 +53,7 @@ class LinearSystem(BasePolytope):
     rows: tuple[Row, ...]
     integers: frozenset[Any]
     name: str
-    _names: tuple[Any, ...]
+    variables: tuple[Any, ...]
 
     def __init__(
         self,
@@ -70,11 +82,25 @@ class LinearSystem(BasePolytope):
             terms = {known(variable): rational(c, "a coefficient") for variable, c in row.terms.items()}
             exact_rows.append(Row({v: c for v, c in terms.items() if c}, row.sense, rational(row.rhs, "a right side")))
         whole = frozenset(map(known, integers))
-        vars(self).update(rows=tuple(exact_rows), integers=whole, name=name, _names=tuple(names.values()))
+        vars(self).update(rows=tuple(exact_rows), integers=whole, name=name, variables=tuple(names.values()))
 
     @classmethod
     def from_model(cls, model: Any) -> LinearSystem:
-        """The linear constraints and bounds of a PySCIPOpt model as it was written. Numbers count as they print."""
+        """The constraints, bounds and integer variables of a model as it was written, before any presolving.
+
+        Parameters
+        ----------
+        model : pyscipopt.Model
+            Its constraints must be linear. Numbers count as they print, so 0.1 is one tenth.
+
+        Examples
+        --------
+        >>> import pyscipopt
+        >>> model = pyscipopt.Model()
+        >>> _ = model.addCons(2 * model.addVar("a", vtype="I") <= 5)
+        >>> LinearSystem.from_model(model).hull().facets
+        (a >= 0, a <= 2)
+        """
         if not hasattr(model, "getConss"):
             raise InputError(f"expected a PySCIPOpt model, not {excerpt(model)}")
         variables = sorted(model.getVars(transformed=False), key=lambda variable: variable.getIndex())
@@ -92,10 +118,6 @@ class LinearSystem(BasePolytope):
             rows += [Row(terms, sense, side) for sense, side in sides if not model.isInfinity(abs(side))]
         integers = [variable.name for variable in variables if variable.vtype() in ("BINARY", "INTEGER")]
         return cls(rows, [variable.name for variable in variables], integers, name=model.getProbName())
-
-    @property
-    def variables(self) -> tuple[Any, ...]:
-        return self._names
 
     @property
     def title(self) -> str:

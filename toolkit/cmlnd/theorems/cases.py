@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from itertools import chain, combinations, combinations_with_replacement, permutations
+from itertools import combinations_with_replacement, permutations
 from string import ascii_uppercase
 from typing import Any
 
@@ -15,6 +15,7 @@ from cmlnd.exact.inequality import PolytopeKind
 from cmlnd.exact.numbers import spell
 from cmlnd.inequalities import Clique, Cover, Cutset, FlowCutset, Inequality, MinSetI, MinSetII
 from cmlnd.inequalities.indices import cut_arcs
+from cmlnd.inequalities.subsets import subsets
 from cmlnd.problem import Arc, Instance, Node, bin_count, complete_instance
 
 Value = int | Fraction
@@ -24,8 +25,19 @@ FAMILIES = (Cutset, FlowCutset, Clique, Cover, MinSetI, MinSetII)
 
 @dataclass(frozen=True, repr=False)
 class Case:
-    """An inequality on the polytope `kind` of an instance. A condition is a function of this.
+    """An inequality on a polytope of an instance. A condition of a statement is a function of this.
 
+    Parameters
+    ----------
+    instance : Instance
+        The network and its demands K.
+    kind : {"printed", "single"}
+        The polytope, as for `Polytope`.
+    inequality : Inequality or None
+        None for a statement about the polytope alone.
+
+    Examples
+    --------
     >>> case = Case(complete_instance(3, [4, 4, 1, ("B", "C", 9)], subbands=3), "printed", Cutset({"A"}))
     >>> case.inside, case.outside, case.bp(case.inside), case.without_each()
     ((1, 4, 4), (9,), 1, [(4, 4), (1, 4), (1, 4)])
@@ -33,7 +45,7 @@ class Case:
 
     instance: Instance
     kind: PolytopeKind
-    inequality: Any  # None for a statement about the polytope alone
+    inequality: Any
 
     @property
     def nodes(self) -> int:
@@ -42,6 +54,7 @@ class Case:
 
     @cached_property
     def capacity(self) -> Value:
+        """C, the capacity of a subband."""
         return _plain(self.instance.capacity)
 
     @cached_property
@@ -53,7 +66,7 @@ class Case:
 
     @cached_property
     def inside(self) -> tuple[Value, ...]:
-        """The values of those demands, smallest first."""
+        """The values D^k of the demands in `numbers`, smallest first."""
         return tuple(sorted(_plain(self.instance.demands[k - 1].value) for k in self.numbers))
 
     @cached_property
@@ -67,7 +80,13 @@ class Case:
         return -(-sum(self.inside) // self.capacity)
 
     def bp(self, values: Iterable[Value]) -> int:
-        """BP: the least number of subbands that hold `values`."""
+        """The paper's BP: the least number of subbands that hold some demands.
+
+        Parameters
+        ----------
+        values : iterable of numbers
+            The demands' values, such as `inside`.
+        """
         return _bin_count(tuple(sorted(values)), self.capacity)
 
     def without_each(self) -> list[tuple[Value, ...]]:
@@ -136,7 +155,7 @@ def members(family: type[Inequality], instance: Instance) -> Iterator[Inequality
         return
     numbers = range(1, len(instance.demands) + 1)
     distinct = {
-        tuple(instance.demands[k - 1] for k in some): some for some in reversed(list(_subsets(numbers))) if some
+        tuple(instance.demands[k - 1] for k in sorted(some)): some for some in reversed(list(subsets(numbers, 1)))
     }
     for some in reversed(distinct.values()):
         if family in (Clique, Cover):
@@ -170,10 +189,10 @@ def _cuts(family: type[Inequality], instance: Instance, arc: Arc) -> Iterator[In
     complete = len(instance.fibres) == len(instance.nodes) * (len(instance.nodes) - 1)
     renamings = [dict(zip(idle, order)) for order in permutations(idle)] if complete else [{}]
     seen: set[tuple[frozenset[Node], frozenset[Arc]]] = set()
-    for others in _subsets([node for node in instance.virtual_nodes if node not in arc]):
+    for others in subsets([node for node in instance.virtual_nodes if node not in arc]):
         side = frozenset({arc[0], *others})
-        for arcs in _subsets(cut_arcs(instance, side)) if family is FlowCutset else [()]:
-            if (side, frozenset(arcs)) not in seen:
+        for arcs in subsets(cut_arcs(instance, side)) if family is FlowCutset else [frozenset()]:
+            if (side, arcs) not in seen:
                 yield FlowCutset(side, arcs) if family is FlowCutset else Cutset(side)
                 for new in renamings:
                     renamed = frozenset((new.get(u, u), new.get(v, v)) for u, v in arcs)
@@ -184,10 +203,6 @@ def _first_arc(instance: Instance) -> Arc:
     if not instance.demands:
         raise InputError("the instance has no demand, so say which inequality to try")
     return instance.demands[0][:2]
-
-
-def _subsets(items: Sequence[Any]) -> Iterator[tuple[Any, ...]]:
-    return chain.from_iterable(combinations(items, size) for size in range(len(items) + 1))
 
 
 def _around(p: int) -> range:

@@ -177,8 +177,16 @@ STATEMENTS: dict[str, Statement] = {statement.name: statement for statement in (
 
 
 def theorem(name: int | str | Statement) -> Statement:
-    """A statement by its name, such as "Proposition 5" or "Theorem 6 repaired". A bare number is a theorem's.
+    """One of the paper's statements, a repair of one, or the facet conditions of a family.
 
+    Parameters
+    ----------
+    name : int, str or Statement
+        Such as "Proposition 5", "Theorem 6 repaired" or "Cover facets"; capitals do not matter. A bare number is a
+        theorem's, and a statement is returned as it is.
+
+    Examples
+    --------
     >>> theorem(2)
     <Theorem 2: Inequality (9) is a facet only if: (i) ⌈D(K⁺(T)) / C⌉ = BP(K⁺(T)).>
     """

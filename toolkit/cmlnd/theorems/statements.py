@@ -25,6 +25,24 @@ CONCLUSIONS = {
 
 
 class Condition(NamedTuple):
+    """One condition or hypothesis of a statement.
+
+    Parameters
+    ----------
+    label : str
+        Its short name, such as the paper's "ii".
+    text : str
+        What it says, in the paper's symbols.
+    test : callable
+        A function of a `Case`, whose result is true where it holds.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> cmlnd.theorem(2).conditions[0].text
+    '⌈D(K⁺(T)) / C⌉ = BP(K⁺(T))'
+    """
+
     label: str
     text: str
     test: Predicate
@@ -46,8 +64,35 @@ HYPOTHESES = (
 class Statement:
     """Under `hypotheses`, a member of `family` is `conclusion` if (or only if, or iff) all `conditions` hold.
 
-    `family` is a class of the paper's, or a function from an instance to inequalities, or None for a statement about
-    the polytope itself. `polytope` is the one that it is tried on unless another is asked for.
+    `theorem` gives those of the paper, and `conjecture` makes your own.
+
+    Parameters
+    ----------
+    name : str
+        Such as "Theorem 3".
+    subject : str
+        How `text` begins, such as "Inequality (9)".
+    family : class, callable or None
+        One of the paper's families, a function from an instance to inequalities, or None for a statement about the
+        polytope itself.
+    conclusion : {"facet", "valid", "new facet", "full-dimensional"}
+        What is concluded. A "new facet" is one other than the cutset (9) of the same side.
+    claim : {"if", "only if", "iff"}
+        Whether the conditions are said to be sufficient, necessary, or both.
+    conditions : tuple of Condition
+        The numbered conditions.
+    polytope : {"printed", "single"}
+        The one that it is tried on unless another is asked for.
+    hypotheses : tuple of Condition
+        What it assumes. The default is the paper's section 3: G₂ is complete and W is large enough, which we read as
+        |W| ≥ BP(K) + 1.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> statement = cmlnd.theorem(3).without("iv")
+    >>> statement.claim, [condition.label for condition in statement.conditions]
+    ('if', ['i', 'ii', 'iii'])
     """
 
     name: str
@@ -74,7 +119,13 @@ class Statement:
         )
 
     def without(self, *labels: str) -> Statement:
-        """The same claim with some conditions dropped, to see what they are needed for."""
+        """The same claim with some conditions dropped, to see what they are needed for.
+
+        Parameters
+        ----------
+        *labels : str
+            Those of the conditions to drop, such as "iv".
+        """
         known = [condition.label for condition in self.conditions]
         for label in labels:
             if label not in known:
@@ -83,7 +134,13 @@ class Statement:
         return replace(self, name=name, conditions=tuple(c for c in self.conditions if c.label not in labels))
 
     def members(self, instance: Instance) -> list[Inequality | None]:
-        """The inequalities of `instance` that a sweep tries."""
+        """The inequalities that a sweep tries; or just None, for a statement about the polytope itself.
+
+        Parameters
+        ----------
+        instance : Instance
+            The instance to take them from.
+        """
         if self.family is None:
             return [None]
         if self.family in FAMILIES:
@@ -92,7 +149,17 @@ class Statement:
         return [as_inequality(one) for one in (made if isinstance(made, Iterable) else [] if made is None else [made])]
 
     def case(self, instance: Instance, kind: PolytopeKind, inequality: Any = None) -> Case:
-        """The case of `inequality`, or of the plainest member of the family."""
+        """A case to try the statement on.
+
+        Parameters
+        ----------
+        instance : Instance
+            The network and its demands.
+        kind : {"printed", "single"}
+            The polytope.
+        inequality : Inequality, optional
+            A member of the family. The default is the plainest.
+        """
         if self.family is None:
             if inequality is not None:
                 raise InputError(f"{self.name} is about the polytope itself, and takes no inequality")
@@ -109,17 +176,44 @@ class Statement:
         return Case(instance, kind, inequality)
 
     def truth(self, case: Case, valid: bool | None, facet: bool | None, full: bool | None) -> bool | None:
-        """Whether the conclusion holds, given what was computed."""
+        """Whether the conclusion holds, given what was computed; or None if that leaves it open.
+
+        Parameters
+        ----------
+        case : Case
+            The case that was computed.
+        valid, facet : bool or None
+            Whether its inequality is valid, and whether it is a facet.
+        full : bool or None
+            Whether its polytope is full-dimensional.
+        """
         if self.conclusion == "new facet":
             same = case.inequality.row(case.instance) == Cutset(case.inequality.side).row(case.instance)
             return False if same else facet
         return {"valid": valid, "facet": facet, "full-dimensional": full}[self.conclusion]
 
     def allows(self, conditions: bool, truth: bool) -> bool:
-        """Whether the statement is compatible with these values of its conditions and its conclusion."""
+        """Whether the statement is compatible with these values of its conditions and its conclusion.
+
+        Parameters
+        ----------
+        conditions : bool
+            Whether all the conditions hold.
+        truth : bool
+            Whether the conclusion holds.
+        """
         return conditions == truth or self.claim == ("if" if truth else "only if")
 
     def outcome(self, hypotheses: bool, conditions: bool, truth: bool | None) -> str:
+        """What a case means for the statement: "agrees", "counterexample", "undecided" or "outside the hypotheses".
+
+        Parameters
+        ----------
+        hypotheses, conditions : bool
+            Whether all of them hold on the case.
+        truth : bool or None
+            Whether the conclusion holds, or None if that is not known.
+        """
         if not hypotheses:
             return "outside the hypotheses"
         return "undecided" if truth is None else "agrees" if self.allows(conditions, truth) else "counterexample"
@@ -142,11 +236,31 @@ def conjecture(
     polytope: PolytopeKind | None = None,
     name: str = "Conjecture",
 ) -> Statement:
-    """Your own statement: a member of `family` is a "facet" (or "valid") "if", "only if" or "iff" `conditions` hold.
+    """Your own statement, to try with `check_theorem` or `sweep`. It has the hypotheses of the paper's section 3.
 
-    A condition is any function of a `Case`; give several in a dict, keyed by their text. `family` is one of the
-    paper's, or a function from an instance to an inequality, a list of them, or None.
+    Parameters
+    ----------
+    conditions : callable or mapping
+        A function of a `Case`, or several in a dict, keyed by their text.
+    family : class, str or callable
+        One of the paper's six families or its name, or a function from an instance to an inequality, a list of them,
+        or None.
+    claim : {"iff", "if", "only if"}
+        Whether the conditions are necessary and sufficient, sufficient, or necessary.
+    conclusion : {"facet", "valid"}
+        What they are said to decide about a member of the family.
+    polytope : {"printed", "single"}, optional
+        Where to try it. The default is the family's own, or else "printed".
+    name : str
+        Its name in reports.
 
+    Returns
+    -------
+    Statement
+        Its conditions are labelled "1", "2" and so on.
+
+    Examples
+    --------
     >>> conjecture({"D > C": lambda case: sum(case.inside) > case.capacity}, family=Cutset, claim="if")
     <Conjecture: Inequality (9) is a facet if: (1) D > C.>
     """

@@ -19,7 +19,7 @@ from cmlnd._text import excerpt, unknown
 from cmlnd.errors import CmlndError, InputError, SolverError
 from cmlnd.exact.budget import Budget
 from cmlnd.exact.inequality import PolytopeKind, as_row
-from cmlnd.exact.numbers import Number, common_unit, exact, require_at_most, whole
+from cmlnd.exact.numbers import Number, exact, require_at_most, whole
 from cmlnd.inequalities import Row, Space
 from cmlnd.inequalities.indices import as_arc
 from cmlnd.problem import Instance
@@ -61,17 +61,51 @@ def sweep(
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> pd.DataFrame:
-    """Try a statement on every small case, and return a row for each, smallest first.
+    """Try a statement on every small case.
 
-    `statement` is as for `check_theorem`, or a bare predicate with `family` and `claim` as for `conjecture`.
+    Unless `instances` are given, they are complete, with BP(K) + 1 subbands. Each is tried with every inequality of
+    `Statement.members`.
 
-    The instances are complete, on each number of `nodes`, with BP(K) + 1 subbands. They have every multiset of up to
-    `demands` demands, with `values` (by default the tenths of `capacity`) between `pairs` of nodes, and at least one on
-    the first pair. `demands` may instead list the sets to try, or `instances` the instances.
+    Parameters
+    ----------
+    statement : int, str, Statement or callable
+        As for `check_theorem`, or a bare predicate: a function of a `Case`.
+    nodes : int or iterable of int
+        The numbers of nodes to try. They are called A, B and so on.
+    demands : int or list of lists
+        Try every multiset of up to so many demands that has at least one on the first of `pairs`. Or list the sets to
+        try, each as for `complete_instance`.
+    values : iterable of numbers, optional
+        The values D^k that the demands of a multiset take. The default is the tenths of `capacity`.
+    pairs : iterable
+        Their origins and destinations, each as "A:B" or ("A", "B").
+    capacity : number
+        C, the capacity of a subband.
+    instances : iterable of Instance, optional
+        The instances to try, in place of those that the five parameters above describe.
+    polytope : {"printed", "single"}, optional
+        The default is the statement's own.
+    family, claim : optional
+        For a bare predicate only, as for `conjecture`.
+    until_counterexample : bool
+        Whether to stop at the first counterexample.
+    time_limit : float or None
+        Seconds for each verdict, after which it is "undecided".
+    executor : concurrent.futures.Executor, optional
+        What computes the verdicts; by default, a process on each core. Conditions are evaluated in this process, so
+        they need not be picklable.
+    progress : bool, optional
+        Whether to show a progress bar; by default, in a terminal or a notebook.
 
-    `time_limit` is for each verdict. The verdicts are computed by `executor`, by default on all cores. Conditions are
-    evaluated in this process, so they need not be picklable.
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each case, smallest first. It has the `outcome`; the `polytope`, `nodes`, `subbands`, `demands` and
+        `inequality`; each condition, and whether all `conditions` hold; the computed `truth`, `valid`, `face_dimension`
+        and `dimension`; the number of `variables`; and the `case`, to give to `check_theorem`.
 
+    Examples
+    --------
     >>> table = sweep(6, nodes=3, demands=[[6, 6]])
     >>> table[table.outcome == "counterexample"].case.tolist()
     [<Case: single; 3 nodes, |W| = 3, C = 10; A:B 6, 6; e = A:B, S = {6, 6}, p = 0>]
@@ -151,9 +185,9 @@ def _points_key(instance: Instance) -> Hashable:
     """Equal for instances with the same 0/1 points. Of the demands' values, these see only which sets fit together."""
     fits: Hashable = instance.capacity, instance.demands
     if len(instance.demands) <= _MAX_PATTERN_DEMANDS:
-        unit = common_unit([instance.capacity, *(demand.value for demand in instance.demands)])
-        rooms = [int(instance.capacity / unit)]
-        for size in [int(demand.value / unit) for demand in instance.demands]:
+        sizes, capacity = Space(instance).sizes
+        rooms = [capacity]
+        for size in sizes:
             rooms += [room - size for room in rooms]
         fits = bytes(room >= 0 for room in rooms)
     ends = tuple(demand[:2] for demand in instance.demands)

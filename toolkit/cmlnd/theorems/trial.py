@@ -27,10 +27,29 @@ NO_FACE = Row({}, "<=", 1)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TheoremCheck:
-    """`hypotheses` and `conditions` say by label what holds on `case`, and `truth` whether the conclusion does.
+    """A statement tried on one case, as `check_theorem` returns it. `outcome` and `reason` sum it up.
 
-    `truth` is None if time ran out, or if a projection cannot tell. `face` has the evidence, and `hull` the hull if
-    that was the method.
+    Parameters
+    ----------
+    statement : Statement
+        What was tried.
+    case : Case
+        What it was tried on.
+    hypotheses, conditions : mapping
+        By label, whether each holds on the case.
+    truth : bool or None
+        Whether the conclusion holds. It is None if time ran out, or if a projection cannot tell.
+    face : Face
+        The verdict on the inequality, with its evidence.
+    hull : Hull or None
+        The hull, if that was the method.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> check = cmlnd.check_theorem(2, cmlnd.complete_instance(2, [4], subbands=1))
+    >>> check.outcome, check.reason
+    ('outside the hypotheses', 'it assumes that |W| ≥ BP(K) + 1')
     """
 
     statement: Statement
@@ -61,7 +80,7 @@ class TheoremCheck:
         return "; ".join(filter(None, (", ".join(filter(None, (conditions, silent))), self._computed())))
 
     def __repr__(self) -> str:
-        return f"<{self.statement.name} on the {self.face.polytope.title}: {self.outcome}>"
+        return f"<{self._heading()}>"
 
     def __str__(self) -> str:
         return "\n".join([self._heading(), *(f"  {name}: {fact}" for name, fact in self._facts())])
@@ -115,13 +134,29 @@ def check_theorem(
     time_limit: float | None = None,
     road: str | None = None,
 ) -> TheoremCheck:
-    """Evaluate each condition of a statement, and compute whether its conclusion is true.
+    """Evaluate each condition of a statement on one case, and compute whether its conclusion is true.
 
-    An instance stands for the statement's own polytope, and a case from a sweep brings its inequality along.
-    `inequality` defaults to the plainest member of the family: around the origin of demand 1, or on its arc with all
-    the demands. `method` is as for `face`, or "hull", which looks the inequality up among the facets that `engine`
-    finds. A projection decides validity and can refute a facet, but cannot confirm one.
+    Parameters
+    ----------
+    statement : int, str or Statement
+        A number or a name, as for `theorem`, or your own `conjecture`.
+    polytope : Polytope, Projection, Instance or Case
+        An instance stands for the statement's own polytope, and a case from a sweep brings its inequality along. A
+        projection decides validity and can refute a facet, but cannot confirm one.
+    inequality : Inequality, optional
+        The default is the plainest member of the family: around the origin of demand 1, or on its arc with all the
+        demands that it can have.
+    method : {"auto", "oracle", "listing", "hull"}
+        As for `Polytope.face`; or "hull", which lists the points and also looks the inequality up among all facets.
+    engine : {"cdd", "normaliz"}, optional
+        The engine of the method "hull", as for `Polytope.hull`.
+    time_limit : float, optional
+        Seconds, after which the outcome is "undecided".
+    road : str, optional
+        The former name of `method`, which it overrides.
 
+    Examples
+    --------
     >>> from cmlnd import complete_instance
     >>> check = check_theorem(3, complete_instance(3, [4, 4, 4, 1], subbands=3))
     >>> check.conditions, check.truth, check.outcome
@@ -143,7 +178,7 @@ def check_theorem(
     row = NO_FACE if case.inequality is None else case.inequality
     verdict, hull = polytope.face(row, method="listing" if method == "hull" else method, time_limit=time_limit), None
     if method == "hull" and verdict.dimension is not None:
-        verdict, hull = _through_hull(verdict, engine, budget)
+        verdict, hull = _through_hull(polytope, verdict, engine, budget)
     facet, full = verdict.facet, None if verdict.dimension is None else verdict.dimension == len(polytope.variables)
     if isinstance(polytope, Projection):
         indices = [index for axis in polytope._axes for index in axis]
@@ -178,9 +213,10 @@ def evaluate(conditions: tuple[Condition, ...], case: Case) -> dict[str, bool]:
         raise
 
 
-def _through_hull(listed: Face, engine: str | None, budget: Budget) -> tuple[Face, Hull | None]:
+def _through_hull(
+    polytope: Polytope | Projection, listed: Face, engine: str | None, budget: Budget
+) -> tuple[Face, Hull | None]:
     """The hull, which must agree with the ranks of the listed points."""
-    polytope: Any = listed.polytope
     seconds = TIME_LIMIT if budget.limit == inf else max(budget.limit - budget.seconds, 1e-3)
     try:
         hull = polytope.hull(engine=engine, time_limit=seconds)

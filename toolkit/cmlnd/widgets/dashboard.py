@@ -62,7 +62,15 @@ class _Canvas(anywidget.AnyWidget):
 class Dashboard:
     """Displayed, it is live. Under it lies a still copy, which shows only where the widget does not, as in an export.
 
-    `figure` is the figure now on show.
+    Parameters
+    ----------
+    controls : sequence of widgets
+        What goes in the bar above the text and the figure.
+
+    Attributes
+    ----------
+    figure : plotly figure or None
+        The figure now on show.
     """
 
     def __init__(self, controls: Sequence[widgets.Widget]) -> None:

@@ -11,7 +11,15 @@ _COLOURS = {True: "#009E73", False: "#D55E00", None: "#999999"}
 
 @dataclass(frozen=True, repr=False)
 class Mark:
-    """`right` is None for an exercise that has no answer yet."""
+    """The marking of an answer, which a notebook displays in colour.
+
+    Parameters
+    ----------
+    right : bool or None
+        Whether the answer passed. It is None for an exercise that has no answer yet.
+    message : str
+        What the student reads.
+    """
 
     right: bool | None
     message: str
@@ -25,8 +33,24 @@ class Mark:
 
 
 def check_answer(answer: Any, test: Callable[[Any], object], *, hint: str = "") -> Mark:
-    """Say whether `answer` passes `test`. It never raises, so a notebook runs on past an exercise that is still `...`.
+    """Mark the answer to an exercise. It never raises, so a notebook runs on past an exercise that is not done.
 
+    Parameters
+    ----------
+    answer : object
+        The student's answer, or `...` if there is none yet.
+    test : callable
+        A function of the answer, whose result is true if it is right.
+    hint : str
+        What to say after a wrong answer.
+
+    Returns
+    -------
+    Mark
+        It displays as its `message`. Its `right` is True, False or, with no answer yet, None.
+
+    Examples
+    --------
     >>> check_answer(4, lambda n: n * n == 16), check_answer(3, lambda n: n * n == 16, hint="Go higher.")
     (Right., Not yet. Go higher.)
     """

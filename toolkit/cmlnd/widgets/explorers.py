@@ -22,23 +22,92 @@ if TYPE_CHECKING:
 
 
 def explore_design(design: Result | Solution) -> DesignExplorer:
-    """Trace any demand through both layers, and switch to the loads or the occupancy."""
+    """A widget that traces any demand through both layers, and switches to the loads or the occupancy.
+
+    Parameters
+    ----------
+    design : Result or Solution
+        A design, or a result that has one. It is checked first.
+
+    Returns
+    -------
+    DesignExplorer
+        A notebook displays it. Its controls are `view` and `demand`, and its `figure` is the one on show.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> instance = cmlnd.complete_instance(2, [4, 5], subbands=1)
+    >>> design = cmlnd.Solution(instance, lightpaths=[(1, ["A", "B"])], routes=[[0], [0]])
+    >>> explorer = explore_design(design)
+    >>> explorer.view.value = "loads"
+    >>> explorer.figure.layout.title.text
+    'Subband loads, of capacity 10'
+    """
     return DesignExplorer(checked_solution(design))
 
 
 def explore_polytope(polytope: BasePolytope, cuts: Iterable[Any] = ()) -> PolytopeExplorer:
-    """`plot_polytope` with a choice of cut: your `cuts`, and then each facet of the hull."""
+    """A widget that shows `plot_polytope` with a choice of cut.
+
+    Parameters
+    ----------
+    polytope : Projection, PointSet or LinearSystem
+        One with two or three axes.
+    cuts : iterable
+        Your own inequalities on those axes. They are offered first, and then each facet of the hull.
+
+    Returns
+    -------
+    PolytopeExplorer
+        A notebook displays it. Its control is `cut`, and its `figure` is the one on show.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> explorer = explore_polytope(cmlnd.PointSet([[0, 0], [1, 0], [0, 1]]))
+    >>> [text for text, _ in explorer.cut.options]
+    ['none', 'x1 >= 0   (trivial)', 'x2 >= 0   (trivial)', 'x1 + x2 <= 1   (unknown)']
+    """
     return PolytopeExplorer(polytope, list(cuts))
 
 
 def explore_cuts(planes: CuttingPlanes) -> CutStepper:
-    """Step through `planes`: the LP's point, the inequality that it violates, and the bound once that is added."""
+    """A widget that steps through a cutting-plane loop: the LP's point, an inequality that it violates, the new bound.
+
+    Parameters
+    ----------
+    planes : CuttingPlanes
+        The loop. Each step forward adds a cut to it.
+
+    Returns
+    -------
+    CutStepper
+        A notebook displays it. `forward()` and `back()` do what its buttons do, and its `figure` is the one on show.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> instance = cmlnd.complete_instance(2, [6, 6], subbands=2)
+    >>> planes = cmlnd.CuttingPlanes(instance, families=["cutset"], connectivity=False)
+    >>> explore_cuts(planes).forward()
+    >>> round(planes.bound, 6)
+    52.0
+    """
     if not hasattr(planes, "steps"):
         raise InputError(f"explore_cuts needs CuttingPlanes(instance), not {excerpt(planes)}")
     return CutStepper(planes)
 
 
 class DesignExplorer(Dashboard):
+    """What `explore_design` returns.
+
+    Attributes
+    ----------
+    view, demand : widget
+        The choice among "layers", "loads" and "occupancy", and that of the demand to trace. Set their `value`.
+    """
+
     def __init__(self, solution: Solution) -> None:
         demands = [(f"{k}: {arrow(d[:2])}, {spell(d.value)}", k) for k, d in enumerate(solution.instance.demands, 1)]
         self._solution = solution
@@ -59,6 +128,14 @@ class DesignExplorer(Dashboard):
 
 
 class PolytopeExplorer(Dashboard):
+    """What `explore_polytope` returns.
+
+    Attributes
+    ----------
+    cut : widget
+        The choice of cut. Its `value` is a `Row`, or None.
+    """
+
     def __init__(self, polytope: BasePolytope, cuts: list[Any]) -> None:
         from cmlnd.plotting.polytope import plot_polytope  # the other widgets do without scipy and sympy
 
@@ -77,10 +154,10 @@ class PolytopeExplorer(Dashboard):
 
 
 class CutStepper(Dashboard):
-    """`forward()` and `back()` do what the buttons do. Going back only looks: the cuts stay in the LP."""
+    """What `explore_cuts` returns."""
 
     def __init__(self, planes: CuttingPlanes) -> None:
-        self._planes, self._place = planes, 0
+        self._planes, self._index = planes, 0
         self._first = len(planes.steps)
         self._start = planes.point, planes.bound
         self._back, self._forward = widgets.Button(description="Back"), widgets.Button(description="Add the cut")
@@ -90,25 +167,27 @@ class CutStepper(Dashboard):
         self._draw()
 
     def forward(self) -> None:
-        if self._place < len(self._planes.steps) - self._first or self._planes.step() is not None:
-            self._place += 1
+        """Add the cut on show, if there is one, as the button does."""
+        if self._index < len(self._planes.steps) - self._first or self._planes.step() is not None:
+            self._index += 1
         self._draw()
 
     def back(self) -> None:
-        self._place = max(0, self._place - 1)
+        """Show the step before, as the button does. This only looks: the cuts stay in the LP."""
+        self._index = max(0, self._index - 1)
         self._draw()
 
     def _draw(self) -> None:
         steps = self._planes.steps[self._first :]
         states = [self._start, *((step.point, step.bound) for step in steps)]
-        point, bound = states[self._place]
-        found = [step[:2] for step in steps[self._place :]] or self._planes.violated()
-        self._back.disabled, self._forward.disabled = not self._place, not found
-        done = count(self._first + self._place, "cut")
+        point, bound = states[self._index]
+        found = [step[:2] for step in steps[self._index :]] or self._planes.violated()
+        self._back.disabled, self._forward.disabled = not self._index, not found
+        done = count(self._first + self._index, "cut")
         if point is None:
             self._show(None, f'<p role="status">After {done} the LP has no solution, so there is no design.</p>')
             return
-        before = f" (it was {states[self._place - 1][1]:.6g})" if self._place else ""
+        before = f" (it was {states[self._index - 1][1]:.6g})" if self._index else ""
         text = f'<p role="status">After {done} the bound is <b>{bound:.6g}</b>{before}. '
         if found:
             cut, violation = found[0]
@@ -119,4 +198,4 @@ class CutStepper(Dashboard):
         self._show(plot_point(point, found[0][0] if found else None), text)
 
     def __repr__(self) -> str:
-        return f"<CutStepper at step {self._first + self._place} of {self._planes!r}>"
+        return f"<CutStepper at step {self._first + self._index} of {self._planes!r}>"

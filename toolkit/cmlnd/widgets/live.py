@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import asyncio
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 from threading import Event, Thread
 from time import monotonic
 from typing import Any
@@ -12,12 +12,13 @@ from weakref import WeakKeyDictionary
 import ipywidgets as widgets
 
 from cmlnd._text import count, html_text
-from cmlnd.errors import InputError
+from cmlnd.inequalities import Inequality
 from cmlnd.plotting.figure import running_cell
 from cmlnd.plotting.search import outcome, plot_gap, progress_figure
-from cmlnd.problem import Instance
+from cmlnd.problem import Instance, Solution
 from cmlnd.solver import Progress, Result, solve
 from cmlnd.solver.result import spell_float, spell_gap
+from cmlnd.solver.settings import Cut
 from cmlnd.widgets.dashboard import Dashboard, error_html
 
 _MAX_POINTS = 600
@@ -25,24 +26,104 @@ _MAX_POINTS = 600
 _started_by: WeakKeyDictionary[LiveSolve, tuple[str | None, str | None]] = WeakKeyDictionary()
 
 
-def solve_live(instance: Instance, **options: Any) -> LiveSolve:
-    """Start `solve(instance, **options)` and return at once. It displays as a live plot with a stop button.
+def solve_live(
+    instance: Instance,
+    *,
+    method: str = "auto",
+    time_limit: float | None = None,
+    gap_limit: float = 0.0,
+    node_limit: int | None = None,
+    threads: int = 1,
+    seed: int = 0,
+    families: Iterable[str | type[Inequality]] | None = None,
+    cuts: Iterable[Cut] = (),
+    scip_cuts: bool = True,
+    start: Solution | Result | None = None,
+) -> LiveSolve:
+    """Start `solve` in the background and return at once. It displays as a live plot with a stop button.
 
-    Running a notebook's cell again stops the solves that it started before, whose buttons go with its output.
+    The parameters are those of `solve`, but for `progress` and `stop`, which the widget supplies. Running a notebook's
+    cell again stops the solves that it started before, whose buttons go with its output.
+
+    Parameters
+    ----------
+    instance : Instance
+        The network and its demands.
+    method : {"auto", "paper", "basic", "compact", "heuristic"}
+        The fastest, the paper's section 4, (2)–(8) alone, a plain flow model, or a design with no bound.
+    time_limit : float, optional
+        Seconds, building the model included.
+    gap_limit : float
+        Stop once (cost − lower bound) / cost is at most this fraction.
+    node_limit : int, optional
+        Stop after so many nodes of the search tree; 1 solves the root alone.
+    threads : int
+        Cores for "auto" and "heuristic".
+    seed : int
+        The same seed repeats a run on one thread, unless it is cut short.
+    families : iterable, optional
+        Which of the paper's six families "paper" separates, as names or classes; by default all.
+    cuts : iterable
+        Further inequalities, or families with a `separate` method. They are trusted to be valid.
+    scip_cuts : bool
+        Whether SCIP adds its own cutting planes.
+    start : Solution or Result, optional
+        An earlier design to improve on.
+
+    Returns
+    -------
+    LiveSolve
+        `await live` or `live.wait()` gives the result, and `live.stop()` the best so far.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> solve_live(cmlnd.small_instance("grooming"), method="compact").wait()
+    <Result of compact: optimal, cost 42>
     """
-    for name in {"progress", "stop"} & options.keys():
-        raise InputError(f"solve_live supplies {name!r} itself")
     cell, run = running_cell()
     for earlier, (its_cell, its_run) in list(_started_by.items()):
         if cell is not None and its_cell == cell and its_run != run:
             earlier._ask_to_stop()
+    options = {
+        "method": method,
+        "time_limit": time_limit,
+        "gap_limit": gap_limit,
+        "node_limit": node_limit,
+        "threads": threads,
+        "seed": seed,
+        "families": families,
+        "cuts": cuts,
+        "scip_cuts": scip_cuts,
+        "start": start,
+    }
     live = LiveSolve(instance, options)
     _started_by[live] = cell, run
     return live
 
 
 class LiveSolve(Dashboard):
-    """A running solve. `await live` or `live.wait()` gives its result, and `stop()` ends it with the best so far."""
+    """A running solve. `await live` or `live.wait()` gives its result, and `stop()` ends it with the best so far.
+
+    Parameters
+    ----------
+    instance : Instance
+        The network and its demands.
+    options : dict
+        Keyword arguments for `solve`, other than `progress` and `stop`.
+
+    Attributes
+    ----------
+    figure : plotly figure or None
+        The gap plot now on show.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> live = cmlnd.solve_live(cmlnd.small_instance("grooming"), method="compact")
+    >>> live.wait().status, live.running
+    ('optimal', False)
+    """
 
     def __init__(self, instance: Instance, options: dict[str, Any]) -> None:
         self._button = widgets.Button(description="Stop", icon="stop", tooltip="Stop, and keep the best design")
@@ -60,6 +141,7 @@ class LiveSolve(Dashboard):
 
     @property
     def running(self) -> bool:
+        """Whether the solve has yet to end."""
         return not self._done.is_set()
 
     def __await__(self) -> Generator[Any, None, Result]:

@@ -38,10 +38,36 @@ def explore_theorem(
     capacity: Number = 10,
     inequality: Inequality | None = None,
 ) -> TheoremExplorer:
-    """Controls for the demands, the capacity and the sets T, F or S, over `check_theorem`'s verdict.
+    """A widget with controls for the demands, the capacity and the sets T, F or S, over `check_theorem`'s verdict.
 
-    The arguments, as for `complete_instance` and `check_theorem`, are where it starts. There are always BP(K) + 1
-    subbands. `statement` may be your own `conjecture` about one of the paper's families.
+    The arguments are where it starts. The instance is always complete, with BP(K) + 1 subbands.
+
+    Parameters
+    ----------
+    statement : int, str or Statement
+        As for `theorem`, or your own `conjecture` about one of the paper's families.
+    demands : iterable
+        Up to 8, as for `complete_instance`: each a value from A to B, or (origin, destination, value).
+    nodes : int
+        The number of nodes, from 2 to 5.
+    capacity : number
+        C, the capacity of a subband.
+    inequality : Inequality, optional
+        A member of the statement's family. The default is the plainest.
+
+    Returns
+    -------
+    TheoremExplorer
+        A notebook displays it. Its `check` is the verdict on show, which is "undecided" after 20 s.
+
+    Examples
+    --------
+    >>> explorer = explore_theorem(2, [4, 4, 4], nodes=2)
+    >>> explorer.check.conditions
+    {'i': True}
+    >>> explorer.demands.value = "6, 6, 6"
+    >>> explorer.check.conditions
+    {'i': False}
     """
     chosen = theorem(statement)
     if chosen.family is not None and chosen.family not in FAMILIES:
@@ -73,7 +99,17 @@ class _Ticks(widgets.HBox):
 
 
 class TheoremExplorer(Dashboard):
-    """`check` is the verdict on show, or None while the controls describe no case."""
+    """What `explore_theorem` returns.
+
+    Attributes
+    ----------
+    check : TheoremCheck or None
+        The verdict on show, or None while the controls describe no case.
+    statement, polytope, nodes, demands, capacity, p, q : widget
+        The controls of those names. Set their `value`.
+    side, design_arcs, subset : widget
+        The checkboxes of T, F and S. Their `boxes` are by node, by arc and by demand.
+    """
 
     def __init__(self, statement: Statement, instance: Instance, start: Any) -> None:
         def narrow(kind: Any, name: str, value: Any, width: int, **more: Any) -> Any:

@@ -31,10 +31,27 @@ _STACK_BELOW_MM = 120
 def paper_style(
     figure: go.Figure, *, width_mm: float = 85, height_mm: float | None = None, font_pt: float = 8
 ) -> Figure:
-    """A copy of `figure` at its printed size, so that its type is `font_pt` on the page, and with no title.
+    """A copy of a figure at its printed size, with no title.
 
-    85 mm suits one column of two, and 170 mm the full page. Lines and bars differ in dash, marker or hatching as well
-    as in colours that colour-blind readers can tell apart. The figure may be any plotly figure.
+    Lines and bars differ in dash, marker or hatching as well as in colours that colour-blind readers can tell apart.
+
+    Parameters
+    ----------
+    figure : plotly figure
+        One of the toolkit's, or any other.
+    width_mm : float
+        From 30 to 1000. 85 mm suits one column of two, and 170 mm the full page.
+    height_mm : float, optional
+        From 20 to 1000. By default it suits the content.
+    font_pt : float
+        The size of the type on the page, from 4 to 36 points.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> figure = paper_style(cmlnd.plot_instance(cmlnd.small_instance("grooming")), width_mm=127)
+    >>> figure.layout.width  # five inches, at 96 pixels each
+    480
     """
     data = carried(figure)
     width = _within(width_mm, "the width in millimetres", 30, 1000) * PIXELS_PER_MM
@@ -78,10 +95,10 @@ def _chart_height(figure: Figure, width: float, size: float) -> float:
 def _distinguish(figure: Figure) -> None:
     """Give each series of another library's figure its own colour, dash, marker and hatching."""
     numbers: dict[Any, int] = {}
-    for place, trace in enumerate(figure.data):
+    for index, trace in enumerate(figure.data):
         if trace.type not in ("scatter", "scattergl", "bar") or not isinstance(trace.marker.color, str | None):
             continue
-        number = numbers.setdefault(trace.legendgroup or place, len(numbers))
+        number = numbers.setdefault(trace.legendgroup or index, len(numbers))
         trace.marker.color = cycle(COLOURS, number)
         if trace.type == "bar":
             trace.marker.update(pattern_shape=cycle(PATTERNS, number), line={"color": INK, "width": 0.5})

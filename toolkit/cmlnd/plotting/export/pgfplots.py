@@ -22,8 +22,9 @@ _MARKS = {
     "cross": "+",
     "x": "x",
     "star": "star",
+    "triangle-down": "pentagon*",
+    "circle-open": "o",
 }
-_MARKS |= {"triangle-down": "pentagon*", "circle-open": "o"}
 # Hatching needs a library in the user's preamble, so bars differ in shade instead.
 _SHADES = dict(zip(PATTERNS, (1, 0.45, 0.8, 0.2, 1, 0.35, 0.6, 0.1)))
 
@@ -88,13 +89,13 @@ def _longest_label(names: dict[Any, int], traces: Sequence[Any]) -> float:
 
 
 def _categories(axis: Any, traces: Sequence[Any], letter: str) -> dict[Any, int]:
-    """Each name's place along the axis; nothing if it is an axis of numbers."""
+    """Each name's position along the axis; nothing if it is an axis of numbers."""
     found = [value for trace in traces for value in values(trace, letter) if value is not None]
     if axis.type != "category" and all(isinstance(value, Real) for value in found):
         return {}
     if not all(isinstance(value, str | Real) for value in found):
         raise InputError("only numbers and names go to pgfplots, not dates; save the figure as PDF instead")
-    return {name: place for place, name in enumerate(dict.fromkeys([*(axis.categoryarray or ()), *found]))}
+    return {name: position for position, name in enumerate(dict.fromkeys([*(axis.categoryarray or ()), *found]))}
 
 
 def _axis(letter: str, axis: Any, names: dict[Any, int], traces: Sequence[Any], *, labelled: bool) -> list[str]:
@@ -163,8 +164,8 @@ def _plot(trace: Any, style: str, names: dict[str, dict[Any, int]], *, stacked: 
         texts = [""] * len(x) if trace.text is None or isinstance(trace.text, str) else trace.text
         bars = dict(zip(y if lying else x, zip(x if lying else y, texts)))
         if stacked:  # pgfplots stacks by position in the list, so every series must have every bar
-            bars = {place: bars.get(place, (0, "")) for place in names["y" if lying else "x"].values() or bars}
-        ends = [((size, place) if lying else (place, size), text) for place, (size, text) in bars.items()]
+            bars = {position: bars.get(position, (0, "")) for position in names["y" if lying else "x"].values() or bars}
+        ends = [((size, position) if lying else (position, size), text) for position, (size, text) in bars.items()]
         points = [f"({_number(a)},{_number(b)}) [{tex.words(text)}]" for (a, b), text in ends]
         style += ", nodes near coords" if any(text for _, text in ends) else ""
     rows = ["  " + " ".join(points[i : i + 5]) for i in range(0, len(points), 5)]

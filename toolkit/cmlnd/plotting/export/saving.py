@@ -41,10 +41,31 @@ h2 {{ margin-top: 1.8em; }} pre {{ background: #f5f5f5; padding: 0.8em; overflow
 
 
 def save_figure(figure: go.Figure, path: FilePath, *, dpi: int = 300) -> Path:
-    """Write `figure` as .html (self-contained), .pdf, .svg, .png (at `dpi`), .csv (its data) or .tex.
+    r"""Write a figure in the format that its file's suffix names. Nothing needs the internet.
 
-    A .tex file is for `\\input`: pgfplots for line and bar charts, and TikZ for networks. PDF, SVG and PNG need Chrome
-    or Chromium on the machine. Nothing needs the internet.
+    Parameters
+    ----------
+    figure : plotly figure
+        One of the toolkit's, or any other.
+    path : str or Path
+        It ends in .html (self-contained), .pdf, .svg, .png, .csv (the figure's data) or .tex. A .tex file is for
+        `\input`: pgfplots for line and bar charts, and TikZ for networks. PDF, SVG and PNG need Chrome or Chromium on
+        the machine.
+    dpi : int
+        The resolution of a PNG, from 30 to 1200.
+
+    Returns
+    -------
+    pathlib.Path
+        The file that was written.
+
+    Examples
+    --------
+    >>> import tempfile, cmlnd
+    >>> figure = cmlnd.plot_instance(cmlnd.small_instance("grooming"))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save_figure(figure, Path(folder, "network.tex")).name
+    'network.tex'
     """
     carried(figure)
     if not 30 <= whole(dpi, "dpi") <= 1200:
@@ -103,7 +124,7 @@ def _image(figure: go.Figure, kind: str, dpi: int) -> bytes:
 
 
 def _with_resolution(png: bytes, dpi: int) -> bytes:
-    """`png` with a pHYs chunk after its header, so that LaTeX and word processors place it at its true size."""
+    """`png` with a pHYs chunk after its header, so that LaTeX and word processors show it at its true size."""
     dots_per_metre = round(dpi / 0.0254)
     chunk = b"pHYs" + struct.pack(">IIB", dots_per_metre, dots_per_metre, 1)
     return png[:33] + struct.pack(">I", 9) + chunk + struct.pack(">I", zlib.crc32(chunk)) + png[33:]

@@ -42,8 +42,8 @@ def words(text: object) -> str:
     return f"{{{text_latex(plain(text))}}}"
 
 
-def width_mm(figure: go.Figure, default: float = 120) -> float:
-    return figure.layout.width / PIXELS_PER_MM if figure.layout.width else default
+def width_mm(figure: go.Figure) -> float:
+    return figure.layout.width / PIXELS_PER_MM if figure.layout.width else 120
 
 
 def font(figure: go.Figure) -> str:

@@ -75,5 +75,5 @@ def _node(scene: Scene, node: str, name: str, side: tuple[int, int] | None) -> s
     mark = f"  \\node[{kind}] at ({name}) {{}};"
     if side is None:
         return mark
-    place = f"{('', 'above', 'below')[side[1]]} {('', 'right', 'left')[side[0]]}".strip()
-    return f"{mark} \\node[{place}, inner sep={2 if all(side) else 3.5}pt] at ({name}) {{{text_latex(node)}}};"
+    position = f"{('', 'above', 'below')[side[1]]} {('', 'right', 'left')[side[0]]}".strip()
+    return f"{mark} \\node[{position}, inner sep={2 if all(side) else 3.5}pt] at ({name}) {{{text_latex(node)}}};"

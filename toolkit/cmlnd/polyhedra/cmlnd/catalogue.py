@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import islice, product
-from typing import Any
 
+from cmlnd.exact.inequality import PolytopeKind
 from cmlnd.inequalities import (
     Clique,
     Connectivity,
@@ -28,6 +27,7 @@ from cmlnd.inequalities.families.packing_metric import MAX_LENGTH, PackingMetric
 from cmlnd.inequalities.families.weighted_min_set import MAX_DEMANDS, WeightedMinSet
 from cmlnd.inequalities.indices import cut_arcs
 from cmlnd.inequalities.model import capacity_rows, disjunction_rows, single_rows
+from cmlnd.inequalities.space import Variable
 from cmlnd.inequalities.subsets import subsets
 from cmlnd.problem import Arc, Instance, Node
 
@@ -39,22 +39,15 @@ _MAX_TRIED = 1 << 8
 _MAX_PARTITIONED = 5  # nodes
 
 
-@dataclass(frozen=True)
 class Scope:
     """The part of an instance that a polytope shows: by arc, the demands with an x; the arcs with a y, and with a z."""
 
-    instance: Instance
-    single: bool
-    riders: dict[Arc, list[int]]
-    designed: list[Arc]
-    lit: list[Arc]
-
-    @classmethod
-    def of(cls, polytope: Any) -> Scope:
-        shown, arcs = [variable for added in polytope.sums for variable in added], polytope.instance.virtual_arcs
-        riders = {arc: sorted({v.demand for v in shown if isinstance(v, X) and v.arc == arc}) for arc in arcs}
-        designed, lit = (list(dict.fromkeys(v.arc for v in shown if isinstance(v, letter))) for letter in (Y, Z))
-        return cls(polytope.instance, polytope.kind == "single", riders, designed, lit)
+    def __init__(self, instance: Instance, kind: PolytopeKind, sums: Iterable[Iterable[Variable]]) -> None:
+        shown, arcs = [variable for added in sums for variable in added], instance.virtual_arcs
+        self.instance, self.single = instance, kind == "single"
+        self.riders = {arc: sorted({v.demand for v in shown if isinstance(v, X) and v.arc == arc}) for arc in arcs}
+        self.designed = list(dict.fromkeys(v.arc for v in shown if isinstance(v, Y)))
+        self.routed = list(dict.fromkeys(v.arc for v in shown if isinstance(v, Z)))
 
     def cuts(self) -> Iterator[tuple[frozenset[Node], list[Arc]]]:
         """Each side whose whole cut is shown, with that cut."""
@@ -79,11 +72,11 @@ def model_rows(scope: Scope) -> Iterator[tuple[str, Inequality | Row]]:
     for arc in scope.designed:
         load = {X(k, arc): demand.value for k, demand in enumerate(instance.demands, 1)}
         yield "capacity", Row({**load, Y(arc): -instance.capacity}, "<=", 0)
-    for arc in scope.lit:
+    for arc in scope.routed:
         for others in islice(subsets([node for node in instance.nodes if node not in arc]), _MAX_SIDES):
             for w in instance.subbands:
                 yield FibreConnectivity.family, FibreConnectivity(arc, w, {arc[0], *others})
-    if scope.lit:
+    if scope.routed:
         yield from (("disjunction", row) for row in disjunction_rows(instance))
     if scope.single:
         yield from (("single", row) for row in single_rows(instance))

@@ -1,6 +1,6 @@
 """The integer points of (2)–(8), or their exact projection, without a solver.
 
-Fix the arcs that each demand must ride, and for each subband a set of arcs that the fibres can light together. The
+Fix the arcs that each demand must ride, and for each subband a set of arcs that have arc-disjoint fibre paths. The
 arcs are then independent, so the points are a union of products of one-arc sets. Only the arcs that the projection
 shows are multiplied out; for the hidden ones it is enough that a routing exists.
 
@@ -23,17 +23,17 @@ from numpy.typing import NDArray
 
 from cmlnd.exact.budget import MAX_CASES, MAX_POINTS, Budget
 from cmlnd.inequalities.space import Space
-from cmlnd.polyhedra.cmlnd.wavelengths import Wavelength, members, simple_paths
+from cmlnd.polyhedra.cmlnd.wavelengths import WavelengthAssignment, members, simple_paths
 from cmlnd.problem import bin_count
 
 Codes = NDArray[Any]
-Supply = tuple[tuple[int, ...], ...]  # for each subband, the sets of hidden arcs that it can light
+Supply = tuple[tuple[int, ...], ...]  # for each subband, the sets of hidden arcs that it can be installed on
 
 _BATCH = 4 * MAX_POINTS
 
 
 def list_points(space: Space, single: bool, axes: Sequence[Sequence[int]], budget: Budget) -> NDArray[np.int64]:
-    """Each value that the integer points take on `axes`, in lexicographic order. An axis sums places in `space`."""
+    """Each value that the integer points take on `axes`, in lexicographic order. An axis sums indices of `space`."""
     return _Listing(space, single, axes, budget).points()
 
 
@@ -67,8 +67,8 @@ class _Listing:
         self.packings = cache(self._packings)
 
     def points(self) -> NDArray[np.int64]:
-        ways = prod(Wavelength.case_count(weights) for weights in self.z)
-        self.budget.require(ways, MAX_CASES, "ways to light the fibres")
+        ways = prod(WavelengthAssignment.case_count(weights) for weights in self.z)
+        self.budget.require(ways, MAX_CASES, "wavelength assignments")
         routes = self._routes()
         codes = self._union(self._products(routes, self._assignments()))
         columns = [codes // digit % base for digit, base in zip(self.digits, self.bases)]
@@ -78,15 +78,15 @@ class _Listing:
         self, routes: list[dict[int, list[list[int]]]], assignments: list[dict[tuple[int, tuple[int, ...]], Codes]]
     ) -> Iterator[Codes]:
         ways = prod(map(len, routes)) * prod(map(len, assignments))
-        self.budget.require(ways, 10 * MAX_CASES, "ways to load and light its arcs")
+        self.budget.require(ways, 10 * MAX_CASES, "ways to route its demands and assign wavelengths")
         seen = set()
         for assignment in product(*assignments):
             supply = tuple(hidden for _, hidden in assignment)
-            lit = {e: sum((shown >> e & 1) << w for w, (shown, _) in enumerate(assignment)) for e in self.xy}
+            allowed = {e: sum((shown >> e & 1) << w for w, (shown, _) in enumerate(assignment)) for e in self.xy}
             fibres = self._sum(options[choice] for options, choice in zip(assignments, assignment))
             fibre_key = tuple(fibres.tolist())
-            for ridden in self._ridings(routes, lit, supply):
-                parts = tuple(self.on_arc(e, _riders(ridden, e), lit[e]) for e in self.xy)
+            for ridden in self._ridings(routes, allowed, supply):
+                parts = tuple(self.on_arc(e, _riders(ridden, e), allowed[e]) for e in self.xy)
                 if all(parts) and (fibre_key, parts) not in seen:
                     seen.add((fibre_key, parts))
                     yield self._sum([fibres, *(np.array(list(part), dtype=self.dtype) for part in parts)])
@@ -108,28 +108,30 @@ class _Listing:
         return routes
 
     def _assignments(self) -> list[dict[tuple[int, tuple[int, ...]], Codes]]:
-        """For each subband, the values of its z, by the shown arcs that they light and the hidden ones they can."""
-        assignment, found = Wavelength(self.space, self.budget), []
+        """For each subband, the values of its z, by the shown and the hidden arcs that it can then be installed on."""
+        layer, found = WavelengthAssignment(self.space, self.budget), []
         for weights in self.z:
             values: dict[tuple[int, tuple[int, ...]], list[int]] = {}
-            for code, largest in assignment.options(weights):
+            for code, largest in layer.options(weights):
                 by_shown: dict[int, list[int]] = {}
-                for lit in largest:
-                    by_shown.setdefault(lit & self.shown, []).append(lit & ~self.shown)
+                for arcs in largest:
+                    by_shown.setdefault(arcs & self.shown, []).append(arcs & ~self.shown)
                 for shown, hidden in by_shown.items():
                     values.setdefault((shown, tuple(hidden)), []).append(code)
             found.append({key: np.unique(np.array(codes, dtype=self.dtype)) for key, codes in values.items()})
         return found
 
     def _ridings(
-        self, routes: list[dict[int, list[list[int]]]], lit: dict[int, int], supply: Supply
+        self, routes: list[dict[int, list[list[int]]]], allowed: dict[int, int], supply: Supply
     ) -> Iterator[tuple[int, ...]]:
         """The shown arcs of each demand, in each way that fits them and that the hidden arcs can complete."""
         stack: list[tuple[int, ...]] = [()]
         while stack:
             self.budget.left()
             ridden = stack.pop()
-            if any(self.bins(_riders(ridden, e)) > lit[e].bit_count() for e in members(ridden[-1] if ridden else 0)):
+            if any(
+                self.bins(_riders(ridden, e)) > allowed[e].bit_count() for e in members(ridden[-1] if ridden else 0)
+            ):
                 continue
             if len(ridden) < self.demands:
                 stack += [(*ridden, shown) for shown in routes[len(ridden)]]
@@ -154,7 +156,7 @@ class _Listing:
         left = {needs}
         for choices in supply:
             self.budget.left()
-            left = {tuple(max(n - (lit >> e & 1), 0) for e, n in enumerate(rest)) for rest in left for lit in choices}
+            left = {tuple(max(n - (arcs >> e & 1), 0) for e, n in enumerate(rest)) for rest in left for arcs in choices}
             if (0,) * self.arcs in left:
                 return True
         return False
@@ -173,12 +175,12 @@ class _Listing:
             self.budget.require(len(found), MAX_CASES, "ways or more to fill a subband")
         return [riders for riders, _ in found]
 
-    def _on_arc(self, e: int, required: int, lit: int) -> frozenset[int]:
-        """The values on arc `e`, if it carries the demands `required` and installs no subband outside `lit`."""
+    def _on_arc(self, e: int, required: int, allowed: int) -> frozenset[int]:
+        """The values on arc `e`, if it carries the demands `required` and installs no subband outside `allowed`."""
         shown = sum({1 << k for weights in self.xy[e] for k in weights if k < self.demands})
         remembered = required | shown if self.single else required
         states = {(0, 0)}
-        for w in members(lit):
+        for w in members(allowed):
             weights = self.xy[e][w]
             installed = weights.get(self.demands, 0)
             steps = {

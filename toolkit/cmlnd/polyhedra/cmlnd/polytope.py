@@ -11,15 +11,13 @@ from cmlnd._text import excerpt, unknown
 from cmlnd.errors import InputError
 from cmlnd.exact.budget import MAX_VARIABLES, Budget
 from cmlnd.exact.inequality import PolytopeKind
-from cmlnd.exact.matrices import Matrix
 from cmlnd.exact.row import Row
 from cmlnd.exact.sparse import Terms, eliminate
 from cmlnd.inequalities.indices import as_arc, as_side, cut_arcs, require_arc
-from cmlnd.inequalities.space import Point, Space, Variable, X, Y, Z
+from cmlnd.inequalities.space import Point, Variable, X, Y, Z
 from cmlnd.polyhedra.cmlnd.base import InstancePolytope
-from cmlnd.polyhedra.cmlnd.listing import list_points
-from cmlnd.polyhedra.cmlnd.oracles import DesignOracle, ProjectionOracle
-from cmlnd.polyhedra.hulls.engines import Engine
+from cmlnd.polyhedra.cmlnd.design_oracle import DesignOracle
+from cmlnd.polyhedra.cmlnd.projection_oracle import ProjectionOracle
 from cmlnd.polyhedra.polyhedron import variable_names
 from cmlnd.problem import Arc, Instance, Node
 
@@ -28,8 +26,20 @@ _KINDS = {"printed": "(2)–(8)", "single": "(2)–(8), and a demand rides at mo
 
 @dataclass(frozen=True, repr=False)
 class Polytope(InstancePolytope):
-    """The hull of the integer points of (2)–(8). The `kind` "single" adds Σ_w x_kew ≤ 1 to the "printed" model.
+    """The paper's P(G₁, G₂, K, C): the convex hull of the integer points of (2)–(8).
 
+    Making one computes nothing. `face` judges one inequality, `hull` finds all facets, and `project` makes it smaller.
+
+    Parameters
+    ----------
+    instance : Instance
+        The two layers G₁ and G₂, the demands K, the subbands W and their capacity C. Costs play no part.
+    kind : {"printed", "single"}
+        "printed" is (2)–(8) as the paper prints them. "single" adds Σ_w x_kew ≤ 1: a demand rides at most one subband
+        of an arc.
+
+    Examples
+    --------
     >>> from cmlnd import complete_instance
     >>> Polytope(complete_instance(2, [4], subbands=2)).hull()
     <Hull: 225 points, dimension 16, 0 equations, 19 facets>
@@ -49,17 +59,14 @@ class Polytope(InstancePolytope):
         if self.kind not in get_args(PolytopeKind):
             raise unknown("polytope", self.kind, get_args(PolytopeKind))
 
-    @cached_property
-    def space(self) -> Space:
-        return Space(self.instance)
-
     @property
-    def variables(self) -> tuple[Variable, ...]:
+    def variables(self) -> tuple[Variable, ...]:  # type: ignore[override]
+        """Every x_kew, then every y_ew, then every z_ewa."""
         return self.space.variables
 
     @property
-    def sums(self) -> tuple[tuple[Variable, ...], ...]:
-        """As for a `Projection`, the variables that each axis adds up."""
+    def sums(self) -> tuple[tuple[Variable, ...], ...]:  # type: ignore[override]
+        """As for a `Projection`, the variables that each axis adds up: here, one each."""
         return tuple((variable,) for variable in self.variables)
 
     @property
@@ -80,10 +87,22 @@ class Polytope(InstancePolytope):
     ) -> Projection:
         """The projection onto some variables, or onto sums of them.
 
-        `onto` is a list of variables, a mapping from names to the variables that each adds up, or letters such as
-        "y" (the default is "xy"). Letters are narrowed to one `arc`, to the arcs that leave `side`, and to some
-        `demands`; `summed` adds up x and y over the subbands.
+        Parameters
+        ----------
+        onto : str, list or mapping, optional
+            Letters such as "y" (the default is "xy"), a list of variables, or a mapping from names to the variables
+            that each adds up. The other parameters narrow letters, and go with nothing else.
+        arc : pair of nodes, optional
+            Keep only this virtual arc e.
+        side : set of nodes, optional
+            Keep only the arcs δ⁺(T) that leave this set T. Give `arc` or `side`, not both.
+        demands : iterable of int, optional
+            Keep the x of only these demands k, counted from 1.
+        summed : bool
+            Add up x and y over the subbands, as in (18). z cannot be summed.
 
+        Examples
+        --------
         >>> from cmlnd import complete_instance
         >>> polytope = Polytope(complete_instance(3, [4, 4, 4], subbands=3))
         >>> polytope.project("y", side={"A"}, summed=True).points().columns.tolist()
@@ -131,10 +150,6 @@ class Polytope(InstancePolytope):
             return cut_arcs(self.instance, nodes := as_side(side)), f" on the cut out of {{{', '.join(sorted(nodes))}}}"
         return list(self.instance.virtual_arcs), ""
 
-    def _list(self, budget: Budget, engine: Engine | None) -> Matrix:
-        budget.require(self.space.size, MAX_VARIABLES, "variables")
-        return list_points(self.space, self.kind == "single", self._axes, budget)
-
     def _mip_oracle(self, budget: Budget, required: bool) -> DesignOracle:
         return DesignOracle(self, budget)
 
@@ -157,14 +172,43 @@ class Polytope(InstancePolytope):
 
 @dataclass(frozen=True, init=False, repr=False)
 class Projection(InstancePolytope):
-    """The image of `polytope` on some axes. Axis i is called `variables[i]`, and adds up `sums[i]`.
+    """The image of an instance's polytope on some axes, as `Polytope.project` makes it.
 
     A facet of a full-dimensional polytope that can be written on these axes is a facet here too, but not conversely.
+
+    Parameters
+    ----------
+    polytope : Polytope
+        The polytope in the full space of x, y and z.
+    onto : list or mapping
+        The axes: a list of variables, or a mapping from names to the variables that each adds up.
+    description : str
+        What `title` calls the axes. The default is the first four names.
+
+    Attributes
+    ----------
+    instance : Instance
+        That of `polytope`.
+    kind : {"printed", "single"}
+        That of `polytope`.
+    variables : tuple
+        The name of each axis.
+    sums : tuple of tuples
+        For each axis, the variables of the model that it adds up.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> polytope = cmlnd.Polytope(cmlnd.complete_instance(2, [4, 4, 4], subbands=3))
+    >>> Projection(polytope, {"out": [Y(("A", "B"))]}).hull().facets
+    (out >= 2, out <= 3)
     """
 
     polytope: Polytope
+    instance: Instance
+    kind: PolytopeKind
     sums: tuple[tuple[Variable, ...], ...]
-    _names: tuple[Any, ...]
+    variables: tuple[Any, ...]
     _description: str = field(compare=False)
 
     _advice = "project onto fewer variables, or onto sums over subbands"
@@ -190,23 +234,14 @@ class Projection(InstancePolytope):
                 polytope.space.indices(variable)
         listed = variable_names(names, len(sums))
         description = description or ", ".join(map(str, listed[:4])) + ", …" * (len(listed) > 4)
-        vars(self).update(polytope=polytope, sums=sums, _names=listed, _description=description)
-
-    @property
-    def instance(self) -> Instance:
-        return self.polytope.instance
-
-    @property
-    def kind(self) -> PolytopeKind:
-        return self.polytope.kind
-
-    @property
-    def space(self) -> Space:
-        return self.polytope.space
-
-    @property
-    def variables(self) -> tuple[Any, ...]:
-        return self._names
+        vars(self).update(
+            polytope=polytope,
+            instance=polytope.instance,
+            kind=polytope.kind,
+            sums=sums,
+            variables=listed,
+            _description=description,
+        )
 
     @property
     def title(self) -> str:
@@ -231,7 +266,7 @@ class Projection(InstancePolytope):
 
     @cached_property
     def _pivots(self) -> dict[Hashable, Terms]:
-        """Each axis as a row of its places and its name. Clearing the places from a row leaves it in the names."""
+        """Each axis as a row of its indices and its name. Clearing the indices from a row leaves it in the names."""
         pivots: dict[Hashable, Terms] = {}
         for name, axis in zip(self.variables, self._axes):
             row = eliminate({name: 1, **{index: axis.count(index) for index in axis}}, pivots)
@@ -239,13 +274,10 @@ class Projection(InstancePolytope):
                 pivots[index] = row
         return pivots
 
-    def _list(self, budget: Budget, engine: Engine | None) -> Matrix:
-        return list_points(self.space, self.kind == "single", self._axes, budget)
-
     def _mip_oracle(self, budget: Budget, required: bool) -> ProjectionOracle:
         return ProjectionOracle(self, budget)
 
-    def _point(self, values: dict[Hashable, Any], method: str) -> Any:
+    def _point(self, values: dict[Hashable, Any], method: str) -> Point | dict[Hashable, Any]:
         return self.space.point(values) if method == "oracle" else super()._point(values, method)
 
 

@@ -1,9 +1,8 @@
-"""The LP relaxation of (2)–(8) as it falls on a few axes. It is for drawing, so it is in floating point."""
+"""The LP relaxation of (2)–(8), projected onto a few axes. It is for drawing, so it is in floating point."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from scipy.spatial import ConvexHull
 from cmlnd.errors import LimitError, SolverError
 from cmlnd.inequalities import Connectivity, FibreConnectivity, Row
 from cmlnd.inequalities.model import capacity_rows, disjunction_rows, single_rows
+from cmlnd.inequalities.subsets import subsets
 from cmlnd.polyhedra.cmlnd.polytope import Projection
 from cmlnd.problem import Instance, Node
 
@@ -67,9 +67,7 @@ class _Relaxation:
         space = projection.space
         if len(space.instance.nodes) > MAX_NODES:
             raise LimitError(f"the relaxation is drawn for at most {MAX_NODES} nodes, since it lists all their cuts")
-        self._axes = np.zeros((len(projection.variables), space.size))
-        for axis, added in zip(self._axes, projection.sums):
-            np.add.at(axis, [index for variable in added for index in space.indices(variable)], 1)
+        self._axes = projection._projector()
         rows, cuts = list(_model_rows(space.instance, projection.kind == "single")), list(cuts)
         matrix = lil_array((len(rows) + len(cuts), space.size))
         for i, row in enumerate(rows):
@@ -106,6 +104,5 @@ def _model_rows(instance: Instance, single: bool) -> Iterator[Row]:
             yield from (FibreConnectivity(arc, w, side).row(instance) for w in instance.subbands)
 
 
-def _sides(nodes: Sequence[Node], inside: Node, outside: Node) -> Iterator[tuple[Node, ...]]:
-    others = [node for node in nodes if node not in (inside, outside)]
-    return ((inside, *chosen) for size in range(len(others) + 1) for chosen in combinations(others, size))
+def _sides(nodes: Sequence[Node], inside: Node, outside: Node) -> Iterator[frozenset[Node]]:
+    return (some | {inside} for some in subsets(node for node in nodes if node not in (inside, outside)))

@@ -11,7 +11,7 @@ from cmlnd.exact.budget import MAX_CASES, Budget
 from cmlnd.inequalities.space import Space
 
 
-class Wavelength:
+class WavelengthAssignment:
     """The fibre layer of `space`, one subband at a time."""
 
     def __init__(self, space: Space, budget: Budget) -> None:
@@ -24,7 +24,7 @@ class Wavelength:
         return prod(1 + len(arcs) for arcs in _by_fibre(weights).values())
 
     def options(self, weights: Mapping[tuple[int, int], int]) -> Iterator[tuple[int, tuple[int, ...]]]:
-        """For each value of the z_ea in `weights`: its weight, and the largest sets of arcs that can then be lit."""
+        """For each value of the z_ea in `weights`: its weight, and the largest sets of arcs with fibre paths."""
         arcs = range(len(self.space.arcs))
         if not weights and all(arc in self.space.fibres for arc in self.space.arcs):
             yield 0, ((1 << len(arcs)) - 1,)
@@ -69,9 +69,9 @@ class Wavelength:
         while stack:
             self.budget.require(routable.cache_info().currsize, 5 * MAX_CASES, "ways or more to share the fibres")
             chosen, undecided = stack.pop()
-            if routable(lit := chosen | undecided):
-                if not any(routable(lit | 1 << e) for e in members(possible ^ lit)):
-                    found.append(lit)
+            if routable(arcs := chosen | undecided):
+                if not any(routable(arcs | 1 << e) for e in members(possible ^ arcs)):
+                    found.append(arcs)
                 continue
             arc = undecided & -undecided
             stack.append((chosen, undecided ^ arc))
@@ -81,7 +81,8 @@ class Wavelength:
 
 
 def members(mask: int) -> list[int]:
-    """
+    """The indices of the bits that are set.
+
     >>> members(0b1010)
     [1, 3]
     """

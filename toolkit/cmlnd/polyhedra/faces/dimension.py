@@ -13,7 +13,7 @@ _PATIENCE = 20
 
 
 class Simplex:
-    """Affinely independent points of a region. The normals of `span` are the equations that hold at all of them."""
+    """Affinely independent points from an oracle. The normals of `span` are the equations that hold at all of them."""
 
     def __init__(self, oracle: Oracle) -> None:
         self.oracle = oracle

@@ -41,7 +41,7 @@ class Evidence:
 
     @classmethod
     def _judge(cls, oracle: Oracle, row: Row, seeds: Iterable[Sparse] = ()) -> tuple[Self, list[Sparse]]:
-        """The verdict, and its witnesses as the region holds them. `seeds` are points known to lie on the face."""
+        """The verdict, and its witnesses as the oracle holds them. `seeds` are points known to lie on the face."""
         constraint, simplex = oracle.constraint(row), Simplex(oracle)
         found: dict[str, Any] = {}
         with suppress(OutOfTime):
@@ -109,7 +109,7 @@ def recheck(face: Evidence) -> None:
 
 
 def _points(face: Evidence, oracle: Oracle) -> list[Sparse]:
-    indices = {variable: index for index, variable in enumerate(oracle.witnesses)}
+    indices = {variable: index for index, variable in enumerate(oracle.witness_variables)}
     points = []
     for number, witness in enumerate(face.witnesses, 1):
         scaled = {indices.get(variable, -1): value * oracle.scale for variable, value in witness.items() if value}

@@ -15,15 +15,46 @@ _SHOWN = 8
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Face(Evidence):
-    """The verdict on `row` over `polytope`. Whatever was not decided in time is None.
+    """The verdict on an inequality, with its evidence, as a polytope's `face` method returns it.
 
-    `face_dimension` is -1 for an empty face, and None if the row is not valid. `equations` hold on the face beyond
-    the row itself and `polytope_equations`: each costs one dimension. `witnesses` are affinely independent points of
-    the polytope. Those on the face come first or, if the row is not valid, one that violates it.
+    Whatever was not decided in time is None.
+
+    Parameters
+    ----------
+    polytope : Polytope, Projection, PointSet or LinearSystem
+        Where the inequality was judged.
+    row : Row
+        The inequality.
+    road : {"oracle", "listing"}
+        The former name of `method`.
+    valid : bool or None
+        Whether every point satisfies the row.
+    dimension : int or None
+        That of the polytope, or −1 if it is empty.
+    face_dimension : int or None
+        That of the points where the row holds with equality. It is −1 for an empty face, and None if the row is not
+        valid.
+    equations : tuple of Row
+        What holds on the face beyond the row itself and `polytope_equations`. Each costs one dimension.
+    polytope_equations : tuple of Row
+        Independent equations that hold on the whole polytope.
+    witnesses : tuple of mappings
+        Affinely independent points of the polytope, each as its variables that are not zero. Those on the face come
+        first or, if the row is not valid, one that violates it.
+    seconds : float
+        The time that the verdict took.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> face = cmlnd.PointSet([[0, 0], [1, 0], [0, 1]], ["a", "b"]).face(Row({"a": 1}, "<=", 1))
+    >>> face.verdict, face.face_dimension, face.points()
+    ('not a facet', 0, [{'a': 1, 'b': 0}])
     """
 
     @property
     def facet(self) -> bool | None:
+        """Whether the row is valid, and its face is not empty and has one dimension less than the polytope."""
         if self.valid is False or self.face_dimension == -1:
             return False
         if self.face_dimension is None or self.dimension is None:

@@ -25,7 +25,32 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Lifting(LinearInequality):
-    """A lifted inequality, with the `steps` that led to it and the `face` that shows it to be a facet."""
+    """A lifted inequality, as a polytope's `lift` method returns it.
+
+    Parameters
+    ----------
+    face : Face
+        The verdict that shows it to be a facet.
+    steps : sequence of Step
+        How it came about. Each step has the equation that was `released`, or None if the right side was tightened, and
+        the `row` that resulted.
+    family : str
+        Its name in labels, traces and plots.
+
+    Attributes
+    ----------
+    written : Row
+        The lifted inequality.
+    polytope : {"printed", "single"}
+        The kind of polytope that it was lifted on, or "printed" if that was not an instance's.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> triangle = cmlnd.PointSet([[0, 0], [1, 0], [0, 1]], ["a", "b"])
+    >>> triangle.lift(Row({"a": 1}, "<=", 1), fixed={"b": 0}).steps
+    (Step(released=b == 0, row=a + b <= 1),)
+    """
 
     steps: tuple[Step, ...]
     face: Face
@@ -38,7 +63,7 @@ class Lifting(LinearInequality):
 class Lifter:
     def __init__(self, oracle: Oracle, row: Row) -> None:
         self.oracle, self.sense = oracle, row.sense
-        self.constraint = self.oracle.constraint(row)
+        self.constraint = oracle.constraint(row)
         self.steps: list[Step] = []
 
     def lift(self, fixed: Mapping[Any, int], family: str) -> Lifting:

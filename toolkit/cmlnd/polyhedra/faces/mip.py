@@ -23,14 +23,14 @@ _QUICK_NODES = 50
 
 
 class Program:
-    """Bounded integer variables, by place, under rows that stay from one question to the next."""
+    """Bounded integer variables, by index, under rows that stay from one question to the next."""
 
     def __init__(self, bounds: Mapping[int, tuple[int, int]], rows: Iterable[Constraint]) -> None:
         self.bounds = bounds
         self.model = model = Model()
         model.hideOutput()
         self._configure(quick=True)
-        # Any point will do, but one with few ones leaves the most room for changes by hand.
+        # Any point will do, but one with few ones leaves the most room for an oracle's own steps.
         self.variables = {
             index: model.addVar(vtype="B" if span == (0, 1) else "I", lb=span[0], ub=span[1], obj=1)
             for index, span in bounds.items()
@@ -42,7 +42,7 @@ class Program:
     def require_path(
         self, arcs: Mapping[tuple[Any, Any], Sequence[int]], start: Hashable, end: Hashable, switch: int | None
     ) -> None:
-        """Require a path along `arcs` that have one of their places at 1; given a `switch`, only if that is 1."""
+        """Require a path along `arcs` that have one of their variables at 1; given a `switch`, only if that is 1."""
         balance: dict[Hashable, list[Any]] = {start: []}
         for (tail, head), indices in arcs.items():
             if head != start and tail != end:

@@ -23,7 +23,7 @@ MAX_ORACLE_VARIABLES = 50_000
 class Oracle(ABC):
     """The points of a polytope, as whole numbers: `scale` times their values.
 
-    A point is over `witnesses`. These are the polytope's own variables, unless it is a projection that is not listed:
+    A point is over `witness_variables`. These are the polytope's own, unless it is a projection that is not listed:
     then they are those of the full space, where a point can be checked, and `coordinates` projects it.
     """
 
@@ -34,7 +34,7 @@ class Oracle(ABC):
         self.polytope, self.budget = polytope, budget
         self.size = len(polytope.variables)
         self._indices = {variable: index for index, variable in enumerate(polytope.variables)}
-        self.witnesses: Sequence[Hashable] = polytope.variables
+        self.witness_variables: Sequence[Hashable] = polytope.variables
 
     @abstractmethod
     def contains(self, point: Sparse) -> bool:
@@ -52,7 +52,7 @@ class Oracle(ABC):
         return point
 
     def steps(self, point: Sparse, indices: Iterable[int]) -> Iterator[Sparse]:
-        """Changes to `point` that are worth trying before `find`, to move the coordinates `places`."""
+        """Changes to `point` that are worth trying before `find`, to move the coordinates `indices`."""
         return iter(())
 
     def images(self, point: Sparse) -> Iterator[Sparse]:
@@ -66,7 +66,7 @@ class Oracle(ABC):
     def witness(self, point: Sparse) -> dict[Hashable, int | Fraction]:
         """`point` by the names of its variables, at their true values."""
         values = sorted(point.items())
-        return {self.witnesses[index]: v if self.scale == 1 else Fraction(v, self.scale) for index, v in values}
+        return {self.witness_variables[index]: v if self.scale == 1 else Fraction(v, self.scale) for index, v in values}
 
     def constraint(self, row: Row) -> Constraint:
         """`row` over the polytope's variables, in whole numbers. Of an equation, the half with ≤."""
@@ -123,13 +123,13 @@ class ListOracle(Oracle):
 
 
 def oracle_of(polytope: Polyhedron, method: str, budget: Budget) -> Oracle | None:
-    """None if the `budget` ran out while the points were listed."""
+    """The oracle that `method` asks for, or None if the `budget` ran out while the points were listed."""
     if method not in METHODS:
         raise unknown("method", method, METHODS)
+    if method != "listing" and (oracle := polytope._mip_oracle(budget, method == "oracle")):
+        return oracle
     try:
-        return (method != "listing" and polytope._mip_oracle(budget, method == "oracle")) or ListOracle(
-            polytope, budget
-        )
+        return ListOracle(polytope, budget)
     except LimitError:
         if budget.seconds < budget.limit:
             raise

@@ -25,7 +25,7 @@ class SystemOracle(Oracle):
         self.box = _implied_bounds(self.rows, self.size)
         reach = [max(map(abs, limits)) for limits in self.box]
         # Rounding a row to small terms is of use only where its variables are 0 or 1.
-        wide = {p for row in self.rows for p, c in row.terms.items() if reach[p] > 1 and abs(c) * reach[p] > LARGEST}
+        wide = {j for row in self.rows for j, c in row.terms.items() if reach[j] > 1 and abs(c) * reach[j] > LARGEST}
         self.unfit = [
             variable
             for index, variable in enumerate(polytope.variables)

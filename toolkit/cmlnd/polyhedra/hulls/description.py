@@ -31,6 +31,18 @@ class Description:
 
     @classmethod
     def of(cls, polytope: Polyhedron, engine: Engine, found: tuple[list[Vector], list[Vector]] | None) -> Self:
+        """The hull that an engine's answer describes. To compute one, call a polytope's `hull`.
+
+        Parameters
+        ----------
+        polytope : Polytope, Projection, PointSet or LinearSystem
+            What it is the hull of.
+        engine : {"cdd", "normaliz"}
+            The engine that answered.
+        found : pair of lists, or None
+            The equations and the facets, where a vector (b, a) stands for b + a·x = 0, or ≥ 0. None if there is no
+            point.
+        """
         if found is None:
             return cls(polytope, engine, -1, (Row({}, "==", 1),), ())
         names = polytope.variables
@@ -45,14 +57,27 @@ class Description:
 
     @property
     def variables(self) -> tuple[Any, ...]:
+        """The names of the polytope's coordinates, in order."""
         return self.polytope.variables
 
     @property
     def point_count(self) -> int:
+        """How many points the polytope has, vertices or not."""
         return len(self.polytope.array(time_limit=None))
 
     def find(self, inequality: Any) -> int | None:
-        """The index of the facet that `inequality` defines, modulo the equations, or None."""
+        """Look an inequality up among the facets, modulo the equations.
+
+        Parameters
+        ----------
+        inequality : Inequality, Row or sympy relation
+            One that can be written in `variables`.
+
+        Returns
+        -------
+        int or None
+            Its index in `facets`, or None if it defines no facet.
+        """
         return self._index_of(vector_of(self.polytope.row(inequality), self.variables))
 
     def vertices(self) -> Matrix:

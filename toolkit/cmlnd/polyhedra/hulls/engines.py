@@ -30,7 +30,13 @@ _FOR_EVER = 1e6
 
 
 def available_engines() -> tuple[Engine, ...]:
-    """The engines that are installed, the default first."""
+    """The hull engines that are installed, the default first: "cdd" (cddlib) and "normaliz".
+
+    Examples
+    --------
+    >>> set(available_engines()) <= {"cdd", "normaliz"}
+    True
+    """
     return tuple(engine for engine, module in _MODULES.items() if _installed(module))
 
 

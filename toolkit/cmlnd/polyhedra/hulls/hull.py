@@ -25,7 +25,23 @@ _LEFT = 'style="text-align:left;padding-left:1em"'
 
 @dataclass(frozen=True)
 class FacetClass:
-    """Facets that symmetry maps to one another. `row` and `label` are those of the first of `members`."""
+    """Facets that symmetry maps to one another. Its `len` is their number.
+
+    Parameters
+    ----------
+    row : Row
+        The first of `members`, as its family writes it.
+    label : Label
+        What that facet is.
+    members : tuple of int
+        The facets' indices in `Hull.facets`.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> [(group.row, len(group)) for group in cmlnd.PointSet([[0, 0], [1, 0], [0, 1]]).hull().classes]
+    [(x1 >= 0, 2), (x1 + x2 <= 1, 1)]
+    """
 
     row: Row
     label: Label
@@ -37,19 +53,46 @@ class FacetClass:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Hull(Description):
-    """The exact description of `polytope`. An empty one has dimension −1, no facet, and the equation 0 == 1.
+    """The exact description of a polytope by equations and facets, as its `hull` method returns it.
 
-    Where there are equations, a facet can be written in many ways: `facets` has the one without the variables that
-    the equations fix, and a label has its family's own.
+    An empty polytope has dimension −1, no facet, and the equation 0 == 1.
+
+    Parameters
+    ----------
+    polytope : Polytope, Projection, PointSet or LinearSystem
+        What it describes.
+    engine : {"cdd", "normaliz"}
+        The engine that was chosen to compute it.
+    dimension : int
+        The number of variables, less that of the equations.
+    equations : tuple of Row
+        Independent equations that hold at every point.
+    facets : tuple of Row
+        One inequality for each facet. Where there are equations, a facet can be written in many ways: this is the one
+        without the variables that the equations fix, and a label has its family's own.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> polytope = cmlnd.Polytope(cmlnd.complete_instance(3, [4, 4, 4], subbands=3))
+    >>> hull = polytope.project("y", side={"A"}, summed=True).hull()
+    >>> print(hull.labels[hull.find(cmlnd.Cutset({"A"}))])
+    cutset (side {A})
     """
 
     _families: tuple[Any, ...] = ()
     _new: bool = True
 
     def labelled(self, families: Iterable[Any] = (), *, new: bool = True) -> Hull:
-        """The same hull, labelled with the model's rows, the paper's families, and your own `families` or inequalities.
+        """The same hull, labelled with the model's rows, the paper's families, and your own.
 
-        With `new=False` the toolkit's own families are left out, so that "unknown" is all that the paper lacks.
+        Parameters
+        ----------
+        families : iterable
+            Single inequalities or, on an instance's polytope, subclasses of `Inequality` with `members(instance)` or
+            `separate(point)`. They replace any that were given before.
+        new : bool
+            Whether to try the toolkit's own families too. Without them, "unknown" is all that the paper lacks.
         """
         given = checked_families(families, self.polytope)
         return replace(self, _families=given, _new=new) if given or self._families or new != self._new else self
@@ -71,7 +114,19 @@ class Hull(Description):
         return tuple(sorted(found, key=lambda group: (KINDS.index(group.label.kind), group.label.family)))
 
     def to_frame(self, *, grouped: bool = False) -> pd.DataFrame:
-        """A row for each facet, with its label and its coefficients; or, if `grouped`, one for each class."""
+        """The facets as a table.
+
+        Parameters
+        ----------
+        grouped : bool
+            Whether to give a row for each of `classes`, rather than for each facet.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns `kind`, `family`, `label` and `inequality`. A facet also has its `class`, a coefficient for each
+            variable, `sense` and `rhs`; a class has its `count`.
+        """
         import pandas as pd
 
         if grouped:

@@ -19,10 +19,29 @@ KINDS: tuple[Kind, ...] = get_args(Kind)
 
 @dataclass(frozen=True)
 class Label:
-    """What a facet is. `row` is the facet as its family writes it, and `also` names other families that give it.
+    """What a facet is: the family that gives it, and which member.
 
-    The `kind` "model" is a row of the model, "paper" one of the paper's families, "user" one that you gave, and "new"
-    one of this toolkit's that the paper lacks.
+    Parameters
+    ----------
+    kind : {"trivial", "model", "paper", "user", "new", "unknown"}
+        A bound on one variable, a row of the model, a member of one of the paper's families, one that you gave, one of
+        this toolkit's that the paper lacks, or none of these. The first that fits is taken.
+    family : str
+        The family's name, such as "cutset".
+    row : Row
+        The facet as its family writes it.
+    inequality : Inequality or None
+        The member of the family. It is None for a bare row, such as a bound.
+    also : tuple of str
+        The names of other families that give the same facet.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> polytope = cmlnd.Polytope(cmlnd.complete_instance(3, [4, 4, 4], subbands=3))
+    >>> label = polytope.project("y", side={"A"}, summed=True).hull().classes[-1].label
+    >>> label.kind, label.family, label.parameters
+    ('paper', 'cutset', {'side': frozenset({'A'})})
     """
 
     kind: Kind

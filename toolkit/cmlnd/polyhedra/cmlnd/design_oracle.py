@@ -1,4 +1,4 @@
-"""The 0/1 points of (2)–(8), spare x and z included: an exact test, cheap steps between them, and their oracle."""
+"""The oracle of the 0/1 points of (2)–(8), spare x and z included: an exact test, cheap steps, and a MIP."""
 
 from __future__ import annotations
 
@@ -6,16 +6,18 @@ from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, cached_property
-from itertools import accumulate, combinations
+from itertools import accumulate
 from typing import Any
 
 from cmlnd.errors import SolverError
 from cmlnd.exact.budget import Budget
-from cmlnd.exact.numbers import common_unit
+from cmlnd.exact.numbers import require_at_most
 from cmlnd.exact.sparse import Constraint, Sparse
-from cmlnd.inequalities import Space
+from cmlnd.inequalities.subsets import subsets
+from cmlnd.polyhedra.cmlnd.base import InstancePolytope
 from cmlnd.polyhedra.faces.mip import Program
-from cmlnd.problem import Arc, Instance, Node
+from cmlnd.polyhedra.faces.oracle import MAX_ORACLE_VARIABLES, Oracle
+from cmlnd.problem import Arc, Node
 
 # Up to here the rows (2) and (4) are written out. Beyond, a flow under x or z says the same in less room.
 _NODES_FOR_CUTS = 5
@@ -23,49 +25,49 @@ _REACH = 5
 _MOST_SIZES = 12
 
 
-class Designs:
+class DesignOracle(Oracle):
     """A slot is a subband on a virtual arc, numbered e × |W| + w from 0, as in `Space`."""
 
-    def __init__(self, instance: Instance, kind: str) -> None:
-        space = Space(instance)
-        self.instance, self.single, self.size = instance, kind == "single", space.size
+    def __init__(self, polytope: InstancePolytope, budget: Budget) -> None:
+        space, instance = polytope.space, polytope.instance
+        require_at_most(space.size, MAX_ORACLE_VARIABLES, "variables in a face's polytope")
+        super().__init__(polytope, budget)
+        self.instance, self.single, self.z_end = instance, polytope.kind == "single", space.size
         self.arcs, self.fibres = list(space.arcs), list(space.fibres)
         self.arc_indices, self.fibre_indices = space.arcs, space.fibres
         self.subbands = len(instance.subbands)
         self.slots = len(self.arcs) * self.subbands
         self.y_start = len(instance.demands) * self.slots
         self.z_start = self.y_start + self.slots
-        unit = common_unit([instance.capacity, *(demand.value for demand in instance.demands)])
-        self.capacity = int(instance.capacity / unit)
-        self.values = [int(demand.value / unit) for demand in instance.demands]
+        self.values, self.capacity = space.sizes
         self._programs: dict[frozenset[int], Program] = {}
 
     def contains(self, point: Sparse) -> bool:
-        if not all(value == 1 and 0 <= index < self.size for index, value in point.items()):
+        if not all(value == 1 and 0 <= index < self.z_end for index, value in point.items()):
             return False
-        riders, installed, lit = self._parts(point)
+        riders, installed, fibres_of = self._parts(point)
         routes: list[list[Arc]] = [[] for _ in self.values]
         for slot, demands in riders.items():
             if slot not in installed or sum(self.values[k] for k in demands) > self.capacity:
                 return False
             for k in demands:
                 routes[k].append(self.arcs[slot // self.subbands])
-        taken = [(slot % self.subbands, a) for slot, fibres in lit.items() for a in fibres]
+        taken = [(slot % self.subbands, a) for slot, fibres in fibres_of.items() for a in fibres]
         return (
             len(set(taken)) == len(taken)
             and not (self.single and any(len(set(route)) < len(route) for route in routes))
             and all(_path(route, d.origin, d.destination) for route, d in zip(routes, self.instance.demands))
-            and all(_path([self.fibres[a] for a in lit[s]], *self.arcs[s // self.subbands]) for s in installed)
+            and all(_path([self.fibres[a] for a in fibres_of[s]], *self.arcs[s // self.subbands]) for s in installed)
         )
 
     def steps(self, point: Sparse, indices: Iterable[int]) -> Iterator[Sparse]:
-        """Small changes to `point` that flip one of `places`, with what has to go with it. They may be infeasible."""
-        riders, installed, lit = self._parts(point)
-        holders = {(slot % self.subbands, a): slot for slot, fibres in lit.items() for a in fibres}
+        """Small changes to `point` that flip one of `indices`, with what has to go with it. They may be infeasible."""
+        riders, installed, fibres_of = self._parts(point)
+        holders = {(slot % self.subbands, a): slot for slot, fibres in fibres_of.items() for a in fibres}
         rides = Counter(k for demands in riders.values() for k in demands)
 
         def removal(slot: int) -> Sparse:
-            indices = [self.y_start + slot, *(self._z(slot, a) for a in lit[slot])]
+            indices = [self.y_start + slot, *(self._z(slot, a) for a in fibres_of[slot])]
             return dict.fromkeys(indices + [k * self.slots + slot for k in riders[slot]], -1)
 
         def is_spare(slot: int, leaver: int | None = None) -> bool:
@@ -76,17 +78,19 @@ class Designs:
             """The step by which `slot` gives up `fibre`, if it can."""
             if slot not in installed:
                 return {self._z(slot, fibre): -1}
-            path = self._light(slot, lambda key: key[1] != fibre and holders.get(key, slot) == slot)
-            step = {self._z(slot, a): -1 for a in lit[slot] if a not in path}
-            return step | {self._z(slot, a): 1 for a in path if a not in lit[slot]} if path else None
+            path = self._fibre_path(slot, lambda key: key[1] != fibre and holders.get(key, slot) == slot)
+            step = {self._z(slot, a): -1 for a in fibres_of[slot] if a not in path}
+            return step | {self._z(slot, a): 1 for a in path if a not in fibres_of[slot]} if path else None
 
         @cache
         def installation(slot: int) -> Sparse | None:
             if slot in installed:
                 return {}
-            path = self._light(slot, lambda key: holders.get(key, slot) == slot)
+            path = self._fibre_path(slot, lambda key: holders.get(key, slot) == slot)
             return (
-                {self.y_start + slot: 1} | {self._z(slot, a): 1 for a in path if a not in lit[slot]} if path else None
+                {self.y_start + slot: 1} | {self._z(slot, a): 1 for a in path if a not in fibres_of[slot]}
+                if path
+                else None
             )
 
         def boardings(k: int, slot: int) -> Iterator[Sparse]:
@@ -137,7 +141,7 @@ class Designs:
                     image[demands.get(k, k) * self.slots + slots.get(slot, slot)] = 1
             yield image
 
-    def find(self, rows: Sequence[Constraint], budget: Budget) -> Sparse | None:
+    def find(self, rows: Sequence[Constraint]) -> Sparse | None:
         """A point that satisfies `rows`, or None if SCIP proves that there is none.
 
         Most variables are z, and most questions are not about them. So a subband's z are left out, which is a
@@ -147,7 +151,7 @@ class Designs:
             (index - self.z_start) // len(self.fibres) for row in rows for index in row.terms if index >= self.z_start
         }
         modelled = frozenset(slot % self.subbands for slot in named)
-        while (point := self._program(modelled, budget).find(rows, budget)) is not None:
+        while (point := self._program(modelled).find(rows, self.budget)) is not None:
             stuck = {w for w in range(self.subbands) if w not in modelled and not self._lay(point, w)}
             if not stuck:
                 if not self.contains(point):
@@ -156,23 +160,29 @@ class Designs:
             modelled |= stuck
         return None
 
+    def bounds(self, index: int) -> tuple[int, int]:
+        return 0, 1
+
+    def is_costly(self, terms: Sparse) -> bool:
+        return max(terms) >= self.z_start
+
     def _z(self, slot: int, fibre: int) -> int:
         return self.z_start + slot * len(self.fibres) + fibre
 
     def _parts(self, point: Sparse) -> tuple[dict[int, list[int]], set[int], dict[int, list[int]]]:
         """The demands on each slot, the installed slots, and the fibres of each slot."""
-        riders, installed, lit = defaultdict(list), set(), defaultdict(list)
+        riders, installed, fibres_of = defaultdict(list), set(), defaultdict(list)
         for index in point:
             if index >= self.z_start:
                 slot, a = divmod(index - self.z_start, len(self.fibres))
-                lit[slot].append(a)
+                fibres_of[slot].append(a)
             elif index >= self.y_start:
                 installed.add(index - self.y_start)
             else:
                 riders[index % self.slots].append(index // self.slots)
-        return riders, installed, lit
+        return riders, installed, fibres_of
 
-    def _light(self, slot: int, free: Callable[[tuple[int, int]], bool]) -> list[int]:
+    def _fibre_path(self, slot: int, free: Callable[[tuple[int, int]], bool]) -> list[int]:
         """A shortest path for `slot` over the fibres a for which (w, a) is `free`. It is empty if there is none."""
         e, w = divmod(slot, self.subbands)
         direct = self.fibre_indices.get(self.arcs[e])
@@ -186,7 +196,7 @@ class Designs:
         slots = [slot for slot in range(w, self.slots, self.subbands) if self.y_start + slot in point]
         taken: set[int] = set()
         for slot in sorted(slots, key=lambda slot: self.arcs[slot // self.subbands] not in self.fibre_indices):
-            if not (path := self._light(slot, lambda key: key[1] not in taken)):
+            if not (path := self._fibre_path(slot, lambda key: key[1] not in taken)):
                 return False
             taken.update(path)
             point.update((self._z(slot, a), 1) for a in path)
@@ -211,7 +221,7 @@ class Designs:
                 exchanges.append(({}, {e * n + w: f * n + w for e, f in arcs.items() for w in range(n)}, fibres))
         return exchanges
 
-    def _program(self, modelled: frozenset[int], budget: Budget) -> Program:
+    def _program(self, modelled: frozenset[int]) -> Program:
         if modelled in self._programs:
             return self._programs[modelled]
         instance, n, fibres = self.instance, self.subbands, range(len(self.fibres))
@@ -231,14 +241,14 @@ class Designs:
             riding: dict[Arc, Sequence[int]] = {arc: range(first, first + n) for arc, first in zip(self.arcs, firsts)}
             paths.append((instance.virtual_nodes, riding, (demand.origin, demand.destination), None))
         for slot in slots:
-            lit: dict[Arc, Sequence[int]] = {fibre: [self._z(slot, a)] for a, fibre in enumerate(self.fibres)}
-            paths.append((instance.nodes, lit, self.arcs[slot // n], self.y_start + slot))
+            taking: dict[Arc, Sequence[int]] = {fibre: [self._z(slot, a)] for a, fibre in enumerate(self.fibres)}
+            paths.append((instance.nodes, taking, self.arcs[slot // n], self.y_start + slot))
         rows += [row for path in paths if len(path[0]) <= _NODES_FOR_CUTS for row in _cut_rows(*path)]
         indices = [*range(self.z_start), *(self._z(slot, a) for slot in slots for a in fibres)]
         program = Program(dict.fromkeys(indices, (0, 1)), rows)
         for nodes, arcs, ends, switch in paths:
             if len(nodes) > _NODES_FOR_CUTS:
-                budget.left()
+                self.budget.left()
                 program.require_path(arcs, *ends, switch)
         self._programs[modelled] = program
         return program
@@ -265,12 +275,10 @@ def _knapsack_rows(values: Sequence[int], capacity: int) -> list[Constraint]:
 def _cut_rows(
     nodes: Collection[Node], arcs: Mapping[Arc, Sequence[int]], ends: Arc, switch: int | None
 ) -> Iterator[Constraint]:
-    others = [node for node in nodes if node not in ends]
-    for size in range(len(others) + 1):
-        for some in combinations(others, size):
-            side = {ends[0], *some}
-            terms = {index: -1 for (u, v), indices in arcs.items() if u in side and v not in side for index in indices}
-            yield Constraint(terms, -1) if switch is None else Constraint(terms | {switch: 1}, 0)
+    for some in subsets(node for node in nodes if node not in ends):
+        side = some | {ends[0]}
+        terms = {index: -1 for (u, v), indices in arcs.items() if u in side and v not in side for index in indices}
+        yield Constraint(terms, -1) if switch is None else Constraint(terms | {switch: 1}, 0)
 
 
 def _near_pairs(items: Sequence[Any]) -> Iterator[tuple[Any, Any]]:

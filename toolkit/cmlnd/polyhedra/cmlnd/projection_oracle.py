@@ -1,46 +1,19 @@
-"""The oracles of an instance's polytope and of its projections, which need no list of points."""
+"""The oracle of a projection, which asks its questions in the full space and so needs no list of points."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
 
 from cmlnd.exact.budget import Budget
-from cmlnd.exact.numbers import require_at_most
 from cmlnd.exact.sparse import Constraint, Sparse, combine
-from cmlnd.polyhedra.cmlnd.designs import Designs
-from cmlnd.polyhedra.faces.oracle import MAX_ORACLE_VARIABLES, Oracle
-
-
-class DesignOracle(Oracle):
-    def __init__(self, polytope: Any, budget: Budget) -> None:
-        require_at_most(polytope.space.size, MAX_ORACLE_VARIABLES, "variables in a face's polytope")
-        super().__init__(polytope, budget)
-        self.designs = Designs(polytope.instance, polytope.kind)
-
-    def contains(self, point: Sparse) -> bool:
-        return self.designs.contains(point)
-
-    def find(self, rows: Sequence[Constraint]) -> Sparse | None:
-        return self.designs.find(rows, self.budget)
-
-    def bounds(self, index: int) -> tuple[int, int]:
-        return 0, 1
-
-    def steps(self, point: Sparse, indices: Iterable[int]) -> Iterator[Sparse]:
-        return self.designs.steps(point, indices)
-
-    def images(self, point: Sparse) -> Iterator[Sparse]:
-        return self.designs.images(point)
-
-    def is_costly(self, terms: Sparse) -> bool:
-        return max(terms) >= self.designs.z_start
+from cmlnd.polyhedra.cmlnd.base import InstancePolytope
+from cmlnd.polyhedra.cmlnd.design_oracle import DesignOracle
 
 
 class ProjectionOracle(DesignOracle):
-    def __init__(self, polytope: Any, budget: Budget) -> None:
+    def __init__(self, polytope: InstancePolytope, budget: Budget) -> None:
         super().__init__(polytope, budget)
-        self.witnesses = polytope.space.variables
+        self.witness_variables = polytope.space.variables
         self.sums = polytope._axes
         self.axes: dict[int, list[int]] = {}
         for axis, indices in enumerate(self.sums):
@@ -64,7 +37,7 @@ class ProjectionOracle(DesignOracle):
         return super().steps(point, [index for axis in indices for index in self.sums[axis]])
 
     def is_costly(self, terms: Sparse) -> bool:
-        return any(index >= self.designs.z_start for axis in terms for index in self.sums[axis])
+        return any(index >= self.z_start for axis in terms for index in self.sums[axis])
 
     def _written_out(self, terms: Sparse) -> Sparse:
         total: Sparse = {}
