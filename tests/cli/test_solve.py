@@ -8,6 +8,7 @@ import pytest
 
 import cmlnd
 from cmlnd.cli.main import main
+from cmlnd.inequalities import NEW_FAMILIES
 from samples import NETWORKS
 
 KEYS = {"status", "objective", "lower_bound", "root_bound", "tree_nodes", "seconds", "lightpaths", "routes"}
@@ -58,6 +59,22 @@ def test_the_options_reach_the_solver(answer):
     assert answer("solve", "small:grooming", "--method", "compact", "--cuts", "cutset")["settings"]["cuts"] == [
         "cutset"
     ]
+
+
+@pytest.mark.parametrize("method", ["auto", "paper", "compact"])
+def test_cuts_may_name_the_new_families(method, answer):
+    names = ["cutset", *(family.family for family in NEW_FAMILIES)]
+    document = answer("solve", "small:grooming", "--method", method, "--cuts", ",".join(names))
+    assert (document["status"], document["objective"], document["settings"]["cuts"]) == ("optimal", 42, names)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [("--families forest", "unknown family 'forest'"), ("--cuts forrest", "did you mean 'forest'")],
+)
+def test_a_family_that_an_option_does_not_take_is_refused(options, cause, capsys):
+    assert main(["solve", "small:grooming", "--method", "paper", *options.split()]) == 2
+    assert cause in capsys.readouterr().err
 
 
 def test_a_saved_design_is_a_start_even_at_other_costs(answer, tmp_path):

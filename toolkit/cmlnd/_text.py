@@ -1,8 +1,9 @@
-"""Text for people: messages, and users' words placed in HTML or LaTeX so that they stay words."""
+"""Text for people: messages, and users' words set in HTML or LaTeX so that they stay words."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
 from html import escape
+from typing import Any
 
 from cmlnd.errors import InputError
 
@@ -42,7 +43,7 @@ def excerpt(value: object, length: int = 60) -> str:
         return f"<{type(value).__name__} with too many digits to print>"
 
 
-def unknown(kind: str, name: object, known: Iterable[str], where: str = "") -> InputError:
+def unknown(kind: str, name: object, known: Iterable[str], where: object = "") -> InputError:
     """The error for a name that is not among `known`, with a near match or else the choices."""
     choices = {choice.casefold(): choice for choice in known}
     near = get_close_matches((name[:100] if isinstance(name, str) else excerpt(name)).casefold(), choices, n=1)
@@ -53,6 +54,22 @@ def unknown(kind: str, name: object, known: Iterable[str], where: str = "") -> I
     else:
         hint = ""
     return InputError(f"{where}{': ' if where else ''}unknown {kind} {excerpt(name, 100)}{hint}")
+
+
+def one_of(kind: str, name: Any, known: Collection[str], where: object = "") -> Any:
+    """`name`, which must be among `known`."""
+    if name not in known:
+        raise unknown(kind, name, known, where)
+    return name
+
+
+def some(items: Sequence[str], most: int = 6) -> str:
+    """The first few of `items`, for a message.
+
+    >>> some(["A", "B", "C"], 2)
+    'A, B, …'
+    """
+    return ", ".join(items[:most]) + (", …" if len(items) > most else "")
 
 
 def count(number: int, noun: str) -> str:

@@ -3,10 +3,10 @@
 import argparse
 import sys
 
-from cmlnd._text import unknown
+from cmlnd._text import one_of
 from cmlnd.cli.common import add_instance_arguments, comma_list, instance_from, print_facts, print_json, print_notes
 from cmlnd.exact.numbers import spell
-from cmlnd.inequalities import PAPER_FAMILIES, Inequality
+from cmlnd.inequalities import NEW_FAMILIES, PAPER_FAMILIES
 from cmlnd.io import write
 from cmlnd.io.networks.csv_file import riders
 from cmlnd.io.stored import result_json
@@ -15,7 +15,7 @@ from cmlnd.io.writing import DESIGN_SUFFIXES, check_output
 from cmlnd.solver import Result, solve
 from cmlnd.solver.settings import METHODS, Settings
 
-_FAMILIES = {family.family: family for family in PAPER_FAMILIES}
+_FAMILIES = {family.family: family for family in (*PAPER_FAMILIES, *NEW_FAMILIES)}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -27,8 +27,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--node-limit", type=int, metavar="N", help="stop after N tree nodes; 1 solves the root alone")
     add("--threads", type=int, default=1, metavar="N", help="use up to N threads (default: 1)")
     add("--seed", type=int, default=0, metavar="S", help="the seed of the search (default: 0)")
-    add("--families", type=comma_list, metavar="F,…", help=f"for 'paper': none, or some of {', '.join(_FAMILIES)}")
-    add("--cuts", type=comma_list, default=[], metavar="F,…", help="families to separate in another method")
+    papers, new = (", ".join(family.family for family in group) for group in (PAPER_FAMILIES, NEW_FAMILIES))
+    add("--families", type=comma_list, metavar="F,…", help=f"for 'paper': none, or some of {papers}")
+    add("--cuts", type=comma_list, default=[], metavar="F,…", help=f"further families to separate: those, or {new}")
     add("--no-scip-cuts", action="store_true", help="turn SCIP's own cutting planes off")
     add("--start", metavar="RESULT", help="improve on the design of a saved result")
     add = parser.add_argument_group("the answer").add_argument
@@ -55,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
         threads=args.threads,
         seed=args.seed,
         families=() if args.families == ["none"] else args.families,
-        cuts=tuple(map(_family, args.cuts)),
+        cuts=tuple(_FAMILIES[one_of("family", name, _FAMILIES)] for name in args.cuts),
         scip_cuts=not args.no_scip_cuts,
     )
     instance = instance_from(args)
@@ -74,12 +75,6 @@ def run(args: argparse.Namespace) -> int:
         else:
             _report(result)
     return 0
-
-
-def _family(name: str) -> type[Inequality]:
-    if name not in _FAMILIES:
-        raise unknown("family", name, _FAMILIES)
-    return _FAMILIES[name]
 
 
 def _report(result: Result) -> None:
