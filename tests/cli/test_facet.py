@@ -36,7 +36,7 @@ def test_verdicts(options, expected, capsys):
     assert verdict(capsys, TRIANGLE, "--family", *options.split()) == expected
 
 
-def test_names_with_colons_and_the_listing_road(tmp_path, capsys):
+def test_names_with_colons_and_the_listing_method(tmp_path, capsys):
     instance = cmlnd.Instance(["a:1", "b"], [("a:1", "b")], [("a:1", "b", 4)], 10, [1, 2])
     path = cmlnd.write(instance, tmp_path / "pair.json")
     options = ["--family", "clique", "--arc", "b:a:1", "--demands", "1", "--road", "listing"]

@@ -48,14 +48,14 @@ def integer_points(space):
         ]
         for origin, destination, _ in instance.demands
     ]
-    place = {variable: i for i, variable in enumerate(space.variables)}
+    index = {variable: i for i, variable in enumerate(space.variables)}
     values, capacity = [int(d.value * 10**12) for d in instance.demands], int(instance.capacity * 10**12)
     for routes in product(*rides):
         loads, point = {}, np.zeros(space.size, dtype=int)
         for k, route in enumerate(routes):
             for arc, w in route:
                 loads[arc, w] = loads.get((arc, w), 0) + values[k]
-                point[place[k + 1, arc, w]] = point[place[arc, w]] = 1
+                point[index[k + 1, arc, w]] = point[index[arc, w]] = 1
         if max(loads.values()) <= capacity:
             yield point
 

@@ -61,7 +61,7 @@ def test_graphmls_default_values(tmp_path):
     assert set(instance.fibres.values()) == {4}
 
 
-def test_node_link_with_ends_by_place_and_with_demands(tmp_path):
+def test_node_link_with_ends_by_index_and_with_demands(tmp_path):
     document = {
         "nodes": [{"id": "A"}, {"id": "B"}],
         "links": [{"source": 1, "target": 0}],

@@ -148,7 +148,7 @@ def test_only_sndlibs_demands_default_to_the_ten_largest(tmp_path):
     assert len(cmlnd.read(cmlnd.write(everything, tmp_path / "ours.txt")).demands) == 12
 
 
-def test_options_take_the_place_of_what_a_file_says():
+def test_options_override_what_a_file_says():
     instance = cmlnd.read(
         "small:fibre-detour",
         demands=1,

@@ -211,8 +211,8 @@ def test_rows_round_trip(folder, suffix, drawn, names):
 )
 def test_a_mutated_file_is_read_or_refused(folder, suffix, edits):
     text = TEXTS[suffix]
-    for place, length, new in edits[:3]:
-        text = text[: place % len(text)] + new + text[place % len(text) + length :]
+    for index, length, new in edits[:3]:
+        text = text[: index % len(text)] + new + text[index % len(text) + length :]
     try:
         assert read(folder, text).variables
     except InputError as error:

@@ -18,7 +18,7 @@ FILE_HELP = "an instance file, a topology and a demand file, sndlib:NAME or smal
 def add_instance_arguments(parser: argparse.ArgumentParser, files: str = FILE_HELP) -> None:
     """FILE, and the options that `instance_from` reads. Their values are named `instance_*`."""
     parser.add_argument("files", nargs="+", metavar="FILE", help=files)
-    group = parser.add_argument_group("the instance", "These supply what the files lack, or take its place.")
+    group = parser.add_argument_group("the instance", "These supply what the files lack, or override what they say.")
 
     def add(flag: str, metavar: str, text: str, **more: Any) -> None:
         group.add_argument(flag, dest=f"instance_{flag[2:].replace('-', '_')}", metavar=metavar, help=text, **more)

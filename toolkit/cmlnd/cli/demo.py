@@ -91,7 +91,7 @@ def _hull(hull: Hull) -> list[Any]:
         "<p>Good bounds come from knowing the hull of the integer points. For three demands of 4 between two nodes, "
         f"with two subbands of capacity 10 (the {html_text(hull.polytope.title)}), it has <b>{_sizes(hull)}</b>, "
         f"found in exact arithmetic by {hull.engine}. The table has one facet of each symmetry class. In it, x puts a "
-        "demand on a subband, y installs a subband, and z lights a fibre for it.</p>",
+        "demand on a subband, y installs a subband, and z puts a fibre on its path.</p>",
         classes.to_html(index=False, border=0),
         "<p>With a third node and a third subband, the same demands show what one such inequality does: it removes "
         "the red part of the LP relaxation, and no integer point.</p>",

@@ -3,18 +3,17 @@
 import argparse
 from typing import Any
 
-from cmlnd._text import unknown
+from cmlnd._text import one_of
 from cmlnd.cli.common import add_instance_arguments, comma_list, instance_from, print_facts, print_json
 from cmlnd.cli.indices import typed_arc, typed_demands
 from cmlnd.errors import InputError
+from cmlnd.exact.budget import TIME_LIMIT
 from cmlnd.inequalities import Clique, Connectivity, Cover, Cutset, FlowCutset, Inequality, MinSetI, MinSetII
 from cmlnd.io.files.atomic import check_writable
 from cmlnd.io.stored.evidence import read_evidence, write_evidence
 from cmlnd.polyhedra.cmlnd.polytope import Polytope
 from cmlnd.polyhedra.faces.face import Face
 from cmlnd.problem import Instance
-
-DEFAULT_TIME_LIMIT = 60.0
 
 # Each family with the options that it needs, and those that it may have. They are named as its constructor's.
 _FAMILIES: dict[str, tuple[Any, tuple[str, ...], tuple[str, ...]]] = {
@@ -44,7 +43,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--method", "--road", choices=("oracle", "listing"), help="listing needs no solver, but a tiny instance"
     )
     parser.add_argument(
-        "--time-limit", metavar="S", type=float, help=f"then it is undecided (default: {DEFAULT_TIME_LIMIT:g} seconds)"
+        "--time-limit", metavar="S", type=float, help=f"then it is undecided (default: {TIME_LIMIT:g} seconds)"
     )
     parser.add_argument("-o", "--output", metavar="PATH", help="save the verdict with its evidence, as JSON")
     parser.add_argument("--recheck", action="store_true", help="FILE is saved evidence: check it, with no solver")
@@ -71,13 +70,12 @@ def _recheck(args: argparse.Namespace) -> Face:
 def _judge(args: argparse.Namespace) -> Face:
     if args.family is None:
         raise InputError(f"say which inequality to judge, with --family and one of {', '.join(_FAMILIES)}")
-    if args.family not in _FAMILIES:
-        raise unknown("family", args.family, _FAMILIES)
+    one_of("family", args.family, _FAMILIES)
     if args.output is not None:
         check_writable(args.output)
     instance = instance_from(args)
     inequality = _inequality(args, instance)
-    time_limit = DEFAULT_TIME_LIMIT if args.time_limit is None else args.time_limit
+    time_limit = TIME_LIMIT if args.time_limit is None else args.time_limit
     polytope = Polytope(instance, args.polytope or inequality.polytope)
     face = polytope.face(inequality, method=args.method or "oracle", time_limit=time_limit)
     if args.output is not None:

@@ -2,6 +2,7 @@
 
 import argparse
 
+from cmlnd._text import some
 from cmlnd.cli.common import add_instance_arguments, draft_from, options_from, print_facts, print_json
 from cmlnd.exact.numbers import spell
 from cmlnd.io.networks.options import Options
@@ -39,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
         return 0
     known = instance or draft
     sizes = f", from {spell(min(values))} to {spell(max(values))}, {spell(sum(values))} in all" if values else ""
-    names = ", ".join(list(draft.nodes)[:12]) + (", …" if len(draft.nodes) > 12 else "")
+    names = some(list(draft.nodes), 12)
     print_facts(
         [
             ("Name", draft.name or "none"),

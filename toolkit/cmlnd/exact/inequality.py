@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, get_args
 
-from cmlnd._text import excerpt, unknown
+from cmlnd._text import excerpt, one_of
 from cmlnd.errors import InputError
 from cmlnd.exact.numbers import rational
 from cmlnd.exact.row import Row
@@ -18,8 +18,23 @@ PolytopeKind = Literal["printed", "single"]
 class Inequality(ABC):
     """One member of a family. A subclass is the family: it gives `row`, and `separate` if a solver is to use it.
 
-    `family` names it in traces, plots and hulls, and defaults to the class's name. `polytope` is the polytope that it
-    is meant to be valid for: "printed" is (2)–(8), and "single" adds Σ_w x_kew ≤ 1.
+    Attributes
+    ----------
+    family : str
+        The family's name in traces, plots and hulls. It defaults to the class's name.
+    polytope : {"printed", "single"}
+        The polytope that it is meant to be valid for. "printed", the default, is the paper's P(G1, G2, K, C), given by
+        (2)–(8). "single" adds Σ_w x_kew ≤ 1.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> from cmlnd.inequalities import Row, X, Y
+    >>> class Linking(cmlnd.Inequality):
+    ...     def row(self, instance):
+    ...         return Row({X(1, ("A", "B")): 1, Y(("A", "B")): -1}, "<=", 0)
+    >>> Linking.family, Linking().row(cmlnd.small_instance("three-fours"))
+    ('Linking', x[1,A:B] <= y[A:B])
     """
 
     family: ClassVar[str]
@@ -31,25 +46,66 @@ class Inequality(ABC):
 
     @abstractmethod
     def row(self, instance: Any) -> Row:
-        """The inequality in the variables of `instance`. Raises `InputError` if it names what is not there."""
+        """The inequality, written out with its coefficients.
+
+        Parameters
+        ----------
+        instance : Instance
+            Gives the variables and the data. If the inequality names what is not there, `InputError` is raised.
+        """
 
     @classmethod
     def separate(cls, point: Any) -> Iterable[Inequality]:
-        """Members of the family that `point` violates."""
+        """Members of the family that a point violates. Raises `InputError` if the family has no separation.
+
+        Parameters
+        ----------
+        point : Point
+            The point to cut off, usually the solution of an LP.
+        """
         raise InputError(f"the family {cls.family!r} has no separate() method")
 
     def violation(self, point: Any) -> Any:
-        """By how much `point` breaks the inequality: positive if it does, and exact if the point is."""
+        """By how much a point breaks the inequality: positive if it does, and exact if the point is.
+
+        Parameters
+        ----------
+        point : Point
+            Values of x, y and z. The row is that of the point's instance.
+        """
         return self.row(point.instance).violation(point)
 
     def latex(self, instance: Any) -> str:
+        """The row in LaTeX's math mode.
+
+        Parameters
+        ----------
+        instance : Instance
+            Gives the variables and the data.
+        """
         return self.row(instance).latex()
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class LinearInequality(Inequality):
-    """One inequality, given as a sympy relation or a `Row`. `family` is its name in traces and plots.
+    """One inequality that you write out.
 
+    Parameters
+    ----------
+    relation : sympy relation or Row
+        Linear, with <= or >=. `symbols` gives the paper's variables.
+    family : str
+        Its name in traces and plots.
+    polytope : {"printed", "single"}
+        The polytope that it is meant to be valid for, as in `Inequality`.
+
+    Attributes
+    ----------
+    written : Row
+        The relation, with exact coefficients.
+
+    Examples
+    --------
     >>> from cmlnd import symbols
     >>> x, y, z = symbols()
     >>> LinearInequality(x[1, "A:B"] / 2 <= y["A:B"] - 0.1, family="mine")
@@ -63,17 +119,30 @@ class LinearInequality(Inequality):
     def __init__(self, relation: Any, *, family: str = "custom", polytope: PolytopeKind = "printed") -> None:
         if not isinstance(family, str) or not family.strip():
             raise InputError(f"a family's name must be text, not {excerpt(family)}")
-        if polytope not in get_args(PolytopeKind):
-            raise unknown("polytope", polytope, get_args(PolytopeKind))
+        one_of("polytope", polytope, get_args(PolytopeKind))
         vars(self).update(written=as_row(relation), family=family, polytope=polytope)
 
     def row(self, instance: Any = None) -> Row:
+        """The row as it was written.
+
+        Parameters
+        ----------
+        instance : Instance, optional
+            If it lacks one of the row's x, y and z, `InputError` is raised.
+        """
         for variable in self.written.terms if instance is not None else ():
             if hasattr(variable, "_require"):  # it can tell whether the instance has it
                 variable._require(instance)
         return self.written
 
     def latex(self, instance: Any = None) -> str:
+        """The row in LaTeX's math mode.
+
+        Parameters
+        ----------
+        instance : Instance, optional
+            Checked as in `row`.
+        """
         return self.row(instance).latex()
 
     def _repr_latex_(self) -> str:

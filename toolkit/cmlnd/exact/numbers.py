@@ -50,6 +50,21 @@ def exact(value: object, what: str = "a number") -> Fraction:
     return number
 
 
+def amount(value: object, what: str) -> Fraction:
+    """An exact decimal that is not negative."""
+    number = exact(value, what)
+    if number.numerator < 0:
+        raise InputError(f"{what} is negative: {spell(number)}")
+    return number
+
+
+def positive(value: object, what: str) -> Fraction:
+    """An exact decimal above zero."""
+    if (number := exact(value, what)) <= 0:
+        raise InputError(f"{what} must be positive, not {spell(number)}")
+    return number
+
+
 def rational(value: object, what: str) -> int | Fraction:
     """A fraction as it is, and any other number as the decimal that it prints as."""
     value = int(value) if type(value).__name__ == "bool" else value  # type: ignore[call-overload]  # numpy's too

@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from fractions import Fraction
 from numbers import Rational
+from typing import get_args
 
 import sympy
 
@@ -11,14 +12,12 @@ from cmlnd.errors import InputError
 from cmlnd.exact.numbers import exact
 from cmlnd.exact.row import Row, Sense
 
-_SENSES: dict[str, Sense] = {"<=": "<=", ">=": ">=", "==": "=="}
-
 
 def relation_row(relation: object) -> Row:
     """The row of a linear sympy relation. A symbol stands for its `variable` if it has one, and else for its name."""
     if not isinstance(relation, sympy.Rel):
         raise InputError(f"expected an inequality, not {excerpt(relation)}")
-    if relation.rel_op not in _SENSES:
+    if relation.rel_op not in get_args(Sense):
         raise InputError(f"write the inequality with <= or >=, not {relation.rel_op}")
     terms: dict[Hashable, Fraction] = {}
     rhs = Fraction(0)
@@ -36,4 +35,4 @@ def relation_row(relation: object) -> Row:
             rhs -= coefficient
         else:
             terms[getattr(factor, "variable", factor.name)] = coefficient
-    return Row(terms, _SENSES[relation.rel_op], rhs)
+    return Row(terms, relation.rel_op, rhs)

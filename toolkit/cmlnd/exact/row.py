@@ -15,8 +15,19 @@ Sense = Literal["<=", ">=", "=="]
 
 @dataclass(frozen=True, repr=False)
 class Row:
-    """Σ coefficient × variable, compared with `rhs`. Variables are `X`, `Y` and `Z`, or any names.
+    """A linear inequality or equation: Σ coefficient × variable, compared with a number.
 
+    Parameters
+    ----------
+    terms : mapping
+        Each variable's coefficient, an int or a Fraction. Variables are `X`, `Y` and `Z`, or any names.
+    sense : {"<=", ">=", "=="}
+        How the sum compares with `rhs`.
+    rhs : int or Fraction
+        The right side.
+
+    Examples
+    --------
     >>> from cmlnd.inequalities import X, Y
     >>> Row({X(1, ("A", "B"), 1): 4, Y(("A", "B"), 1): -10}, "<=", 0)
     4 x[1,A:B,1] <= 10 y[A:B,1]
@@ -34,12 +45,24 @@ class Row:
         return hash((frozenset(self.terms.items()), self.sense, self.rhs))
 
     def violation(self, point: Any) -> Any:
-        """By how much `point` breaks the row: positive if it does, and exact if the point is."""
+        """By how much a point breaks the row: positive if it does, and exact if the point is.
+
+        Parameters
+        ----------
+        point : Point or mapping
+            A value for each of the row's variables.
+        """
         excess = sum(coefficient * point[variable] for variable, coefficient in self.terms.items()) - self.rhs
         return excess if self.sense == "<=" else -excess if self.sense == ">=" else abs(excess)
 
     def indexed(self, space: Any) -> dict[int, Coefficient]:
-        """The coefficients that are not zero, by place in `space`, with sums over subbands written out."""
+        """The coefficients that are not zero, by index, with sums over subbands written out.
+
+        Parameters
+        ----------
+        space : Space
+            Gives each variable its index.
+        """
         coefficients: dict[int, Coefficient] = {}
         for variable, coefficient in self.terms.items():
             for index in space.indices(variable):
@@ -47,12 +70,24 @@ class Row:
         return {index: coefficient for index, coefficient in coefficients.items() if coefficient}
 
     def expanded(self, space: Any) -> Row:
-        """The same row with sums over subbands written out."""
+        """The same row with sums over subbands written out.
+
+        Parameters
+        ----------
+        space : Space
+            Gives the subbands, and the order of the terms.
+        """
         terms = {space.variables[index]: coefficient for index, coefficient in sorted(self.indexed(space).items())}
         return Row(terms, self.sense, self.rhs)
 
     def summed(self, space: Any) -> Row | None:
-        """The same row in sums of x and y over subbands, or None if it has a z or tells subbands apart."""
+        """The same row in sums of x and y over subbands, or None if it has a z or tells subbands apart.
+
+        Parameters
+        ----------
+        space : Space
+            Gives the subbands.
+        """
         return space._summed(self)
 
     def sides(self) -> tuple[dict[Any, Coefficient], dict[Any, Coefficient]]:

@@ -74,7 +74,7 @@ class Span:
     def __init__(self, size: int) -> None:
         self.size = size
         self.normals: dict[int, Sparse] = {index: {index: 1} for index in range(size)}
-        #: For each place where some normal is not zero, the keys of those normals.
+        #: For each index where some normal is not zero, the keys of those normals.
         self.open: dict[int, set[int]] = {index: {index} for index in range(size)}
 
     @property

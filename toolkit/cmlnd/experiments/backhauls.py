@@ -21,9 +21,21 @@ _NODES_TO_A_HUB = 10
 def backhaul(nodes: int, *, demands: int, capacity: Number = 10, seed: int = 1) -> Instance:
     """A synthetic sparse network with four subbands, and demands of 1 to 4 Gbit/s to and from a few hubs.
 
-    Random sites are joined by their shortest spanning tree, and a few short links close it into rings. The network and
-    the traffic do not depend on `capacity`, and fewer `demands` are the first of more.
+    Random sites are joined by their shortest spanning tree, and a few short links close it into rings.
 
+    Parameters
+    ----------
+    nodes : int
+        The number of sites, at least 2.
+    demands : int
+        The number of demands. Fewer demands are the first of more.
+    capacity : number
+        The capacity C of a subband, in Gbit/s. The network and the traffic do not depend on it.
+    seed : int
+        Chooses the sites and the traffic.
+
+    Examples
+    --------
     >>> backhaul(9, demands=15, capacity=12.5)
     <Instance 'synthetic_12.5-backhaul9-k15-s1': 9 nodes, 10 links, 15 demands, 4 subbands of capacity 12.5>
     """

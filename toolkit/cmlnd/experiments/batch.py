@@ -12,13 +12,13 @@ from math import prod
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cmlnd._text import count, excerpt, unknown
+from cmlnd._text import count, excerpt, one_of
 from cmlnd.errors import InputError
 from cmlnd.exact.numbers import require_at_most
 from cmlnd.io import read
 from cmlnd.io.files.text import FilePath
 from cmlnd.problem import Instance
-from cmlnd.problem.instance import replaced
+from cmlnd.problem.replacing import KEEP, checking_keywords, replaced
 from cmlnd.solver.settings import METHODS, Settings
 
 ROOT_GAPS = "root-gaps"
@@ -36,12 +36,33 @@ class Job(NamedTuple):
 
 @dataclass(frozen=True, init=False, repr=False)
 class Batch:
-    """Instances × methods × families × seeds × limits. Each option is one value or a list, and means as in `solve`.
+    """Instances × methods × families × seeds × limits: the runs that `run` does.
 
-    - `instances`: `Instance`s, or whatever `read` takes; a file is named by its stem. A dict names them itself.
-    - `methods`: those of `solve`, and "root-gaps", which runs `root_gaps`.
-    - `families`: a list of names, or a list of such lists, for "paper" and "root-gaps". None is all six.
+    Each parameter is one value or a list, and each value means what it does in `solve`. The attributes hold tuples.
 
+    Parameters
+    ----------
+    instances : Instance or path, or a list or dict of them
+        A path is whatever `read` takes, and a file is named by its stem. A dict names the instances itself.
+    methods : str or list
+        Those of `solve`, and "root-gaps", which runs `root_gaps`.
+    families : list, optional
+        A list of names, or a list of such lists, for "paper" and "root-gaps". None is the paper's six.
+    seeds : int or list
+        Seeds of the search.
+    time_limit : float or list, optional
+        Seconds for each run.
+    gap_limit : float or list
+        The gap at which a run stops, as a fraction.
+    node_limit : int or list, optional
+        The number of tree nodes after which a run stops.
+    threads : int or list
+        Threads for each run.
+    scip_cuts : bool or list
+        Whether SCIP adds its own cutting planes.
+
+    Examples
+    --------
     >>> Batch(["sndlib:pdh", "sndlib:polska"], methods=["auto", "paper"], families=[["cutset"], None], seeds=[0, 1])
     <Batch: 12 runs on 2 instances>
     """
@@ -81,9 +102,26 @@ class Batch:
         require_at_most(len(named) * prod(map(len, axes.values())), MAX_RUNS, "runs")
         vars(self).update(instances=tuple(named), **axes)
 
-    def replace(self, **changes: Any) -> Batch:
-        """A copy with some of the constructor's arguments changed."""
-        return replaced(self, changes, "a batch")
+    @checking_keywords("part of a batch")
+    def replace(
+        self,
+        *,
+        instances: Iterable[Instance | FilePath] | Mapping[str, Instance | FilePath] | Instance | FilePath = KEEP,
+        methods: str | Iterable[str] = KEEP,
+        families: Iterable[Any] | None = KEEP,
+        seeds: int | Iterable[int] = KEEP,
+        time_limit: float | Iterable[float | None] | None = KEEP,
+        gap_limit: float | Iterable[float] = KEEP,
+        node_limit: int | Iterable[int | None] | None = KEEP,
+        threads: int | Iterable[int] = KEEP,
+        scip_cuts: bool | Iterable[bool] = KEEP,
+    ) -> Batch:
+        """Parameters
+        ----------
+        instances, methods, families, seeds, time_limit, gap_limit, node_limit, threads, scip_cuts : optional
+            As in `Batch`. What is not given stays as it is.
+        """
+        return replaced(**locals())
 
     def __len__(self) -> int:
         return len(jobs(self))
@@ -121,9 +159,7 @@ def source_name(source: FilePath, instance: Instance) -> str:
 
 def _checked(name: str, value: Any) -> Any:
     if name == "methods":
-        if value not in (*METHODS, ROOT_GAPS):
-            raise unknown("method", value, (*METHODS, ROOT_GAPS))
-        return value
+        return one_of("method", value, (*METHODS, ROOT_GAPS))
     if name == "scip_cuts":
         if not isinstance(value, bool):
             raise InputError(f"scip_cuts must be true or false, not {excerpt(value)}")

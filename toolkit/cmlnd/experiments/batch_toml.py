@@ -40,9 +40,22 @@ _HINTS = {
 
 
 def read_batch(path: FilePath) -> Batch:
-    """The batch in a TOML file. Its keys are the arguments of `Batch`, and its paths start from the file's folder.
+    r"""The batch in a TOML file.
 
-    An instance is a source for `read`, a pattern such as "data/*.json", or a table of a `source` and options of `read`.
+    Parameters
+    ----------
+    path : path
+        The file. Its keys are the arguments of `Batch`, and its paths start from its own folder. An instance is a
+        source for `read`, a pattern such as "data/*.json", or a table of a `source` and options of `read`.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "batch.toml")
+    ...     _ = path.write_text('instances = ["small:three-fours"]\nseeds = [0, 1, 2]')
+    ...     read_batch(path)
+    <Batch: 3 runs on 1 instance>
     """
     file = _File(path)
     entries = file.keys(file.parse(), _KEYS)

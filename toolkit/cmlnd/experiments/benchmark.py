@@ -16,7 +16,7 @@ from typing import NamedTuple
 import psutil
 
 from cmlnd._scip import solve_interruptibly
-from cmlnd._text import unknown
+from cmlnd._text import one_of
 from cmlnd.errors import InputError, SolverError
 from cmlnd.experiments.workers import executor
 from cmlnd.problem import Instance, complete_instance, sndlib
@@ -80,8 +80,7 @@ class Timing(NamedTuple):
 
 
 def suite(name: str) -> list[Instance]:
-    if name not in SUITES:
-        raise unknown("suite", name, SUITES)
+    one_of("suite", name, SUITES)
     recipes = (re.split(r"-(?:top|random)|-s(?=\d+$)", label) for label in SUITES[name])
     subbands = 40 if name == "growth" else DEFAULT_SUBBANDS  # the paper's five cannot carry ten times its demands
     return [sndlib(net, demands=int(k), seed=int(s[0]) if s else None, subbands=subbands) for net, k, *s in recipes]
@@ -92,8 +91,7 @@ def compare(
 ) -> Iterator[list[Timing]]:
     """For each instance, the method's timing and then the peers'. In a `race`, a peer stops once another has won."""
     for peer in peers:
-        if peer not in PEERS:
-            raise unknown("peer", peer, PEERS)
+        one_of("peer", peer, PEERS)
     if "highs" in peers and find_spec("highspy") is None:
         raise InputError("the peer 'highs' needs the package highspy; install it, or choose --peers scip")
     for instance in instances:

@@ -15,10 +15,20 @@ _SHORTEST = 1e-3  # seconds; a ratio of shorter times says nothing
 
 
 def performance_profile(runs: pd.DataFrame) -> pd.DataFrame:
-    """Dolan and Moré's profile: the `fraction` of problems that each `variant` solved within `ratio` times the fastest.
+    """Dolan and Moré's profile of the variants: the methods, each with the settings in which its runs differ.
 
-    A problem is an instance with a seed, and counts if every variant was run on it. The rows are a step function.
+    Parameters
+    ----------
+    runs : DataFrame
+        From `run` or `load`. A problem is an instance with a seed, and counts if every variant was run on it.
 
+    Returns
+    -------
+    DataFrame
+        A step function: the `fraction` of problems that each `variant` solved within `ratio` times the fastest.
+
+    Examples
+    --------
     >>> runs = pd.DataFrame({"instance": list("aabb"), "method": list("xyxy"), "seconds": [1, 2, 9, 3]})
     >>> performance_profile(runs.assign(status="optimal")).query("variant == 'x'")
       variant  ratio  fraction
@@ -33,17 +43,52 @@ def performance_profile(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def solved_over_time(runs: pd.DataFrame) -> pd.DataFrame:
-    """How many problems each `variant` `solved` within so many `seconds`. The rows are a step function."""
+    """How many problems each variant solved within a given time.
+
+    Parameters
+    ----------
+    runs : DataFrame
+        From `run` or `load`. Variants and problems are as in `performance_profile`.
+
+    Returns
+    -------
+    DataFrame
+        A step function: the number that each `variant` `solved` within so many `seconds`.
+
+    Examples
+    --------
+    >>> runs = pd.DataFrame({"instance": ["a", "b"], "method": "x", "status": "optimal", "seconds": [1, 4]})
+    >>> solved_over_time(runs)
+      variant  seconds  solved
+    0       x      0.0       0
+    1       x      1.0       1
+    2       x      4.0       2
+    """
     runs = _shared(runs)
     return _steps(runs, runs.seconds.where(runs.solved), 0.0).rename(columns={"value": "seconds"})
 
 
 def shifted_geometric_means(runs: pd.DataFrame, *, time_shift: float = 10, node_shift: float = 100) -> pd.DataFrame:
-    """For each variant: `runs`, `solved`, the means of `seconds` and `tree_nodes`, and its time `relative` to the best.
+    """Each variant's mean time and tree size. The mean of t with shift s is (∏ (t + s))^(1/n) − s.
 
-    The mean of t with shift s is (∏ (t + s))^(1/n) − s. A run that failed, or that its time limit stopped, counts as
-    that limit at least; if it has none, as the longest run.
+    A run that failed, or that its time limit stopped, counts as that limit at least; if it has none, as the longest
+    run.
 
+    Parameters
+    ----------
+    runs : DataFrame
+        From `run` or `load`. Variants and problems are as in `performance_profile`.
+    time_shift, node_shift : float
+        The positive shifts s, in seconds and in tree nodes.
+
+    Returns
+    -------
+    DataFrame
+        For each variant: `runs`, `solved`, the means of `seconds` and `tree_nodes`, and its time `relative` to the
+        best.
+
+    Examples
+    --------
     >>> runs = pd.DataFrame({"instance": ["a", "b"], "method": "x", "status": "optimal", "seconds": [0, 30]})
     >>> shifted_geometric_means(runs).seconds.round(6).tolist()
     [10.0]

@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from cmlnd._text import excerpt, unknown
+from cmlnd._text import excerpt, one_of
 from cmlnd.errors import InputError
 from cmlnd.io.files.atomic import safe_cell, write_text
 from cmlnd.io.files.text import FilePath, as_path
@@ -21,17 +21,25 @@ _MARKUP = re.compile(r"[\\`*_\[\]<>|&$~]")
 
 
 def table_text(table: pd.DataFrame, style: Style = "markdown") -> str:
-    """`table` in "latex", "markdown" or "csv". Names stay text, and only CSV keeps every digit.
+    r"""A table as text. Names stay text, whatever markup they hold.
 
+    Parameters
+    ----------
+    table : DataFrame
+        Any table. LaTeX and Markdown show its `attrs["caption"]`, if it has one.
+    style : {"latex", "markdown", "csv"}
+        The format. Only CSV keeps every digit.
+
+    Examples
+    --------
     >>> print(table_text(pd.DataFrame({"Instance": ["a|b"], "Gap": [2.5]})), end="")
     | Instance |  Gap |
     | :------- | ---: |
-    | a\\|b     | 2.50 |
+    | a\|b     | 2.50 |
     """
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"a table must be a DataFrame, not {excerpt(table)}")
-    if style not in SUFFIXES.values():
-        raise unknown("table style", style, SUFFIXES.values())
+    one_of("table style", style, SUFFIXES.values())
     if style == "latex":
         from cmlnd.io.latex import table_latex
 
@@ -41,14 +49,29 @@ def table_text(table: pd.DataFrame, style: Style = "markdown") -> str:
     if style == "markdown":
         return (f"{_escaped(table.attrs['caption'])}\n\n" if "caption" in table.attrs else "") + _markdown(table)
     safe = table.copy()
-    for location, kind in enumerate(table.dtypes):
+    for index, kind in enumerate(table.dtypes):
         if not pd.api.types.is_numeric_dtype(kind):
-            safe.isetitem(location, table.iloc[:, location].map(safe_cell))
+            safe.isetitem(index, table.iloc[:, index].map(safe_cell))
     return safe.rename(columns=safe_cell).to_csv(index=False, lineterminator="\n")
 
 
 def write_table(table: pd.DataFrame, path: FilePath) -> Path:
-    """Write `table` to a file that ends in .tex, .md or .csv."""
+    r"""Write a table as `table_text` gives it, atomically, and return the path.
+
+    Parameters
+    ----------
+    table : DataFrame
+        Any table.
+    path : path
+        A file that ends in `.tex`, `.md` or `.csv`.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_table(pd.DataFrame({"Instance": ["pdh"], "Gap": [2.5]}), f"{folder}/gaps.csv").read_text()
+    'Instance,Gap\npdh,2.5\n'
+    """
     if (suffix := as_path(path).suffix.lower()) not in SUFFIXES:
         raise InputError(f"cannot write {path}: a table's file name must end in {', '.join(SUFFIXES)}")
     return write_text(path, table_text(table, SUFFIXES[suffix]))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import product
 from typing import Literal
 
-from cmlnd._text import unknown
+from cmlnd._text import one_of
 from cmlnd.experiments.backhauls import backhaul
 from cmlnd.experiments.batch import ROOT_GAPS, Batch
 from cmlnd.problem import Instance, sndlib
@@ -19,17 +19,24 @@ _CAPACITIES = (10, 12.5, 25)
 
 
 def preset(name: str, *, size: Literal["quick", "full"] = "quick") -> Batch:
-    """The batch for "table1" to "table5". "full" has the paper's sizes and five hours a run; "quick" takes minutes.
+    """The batch behind one of the paper's five tables.
 
     SCIP's own cuts are off. `auto` runs too, so that every gap of a row is measured against the best design known.
 
+    Parameters
+    ----------
+    name : str
+        "table1" to "table5".
+    size : {"quick", "full"}
+        "full" has the paper's sizes and five hours a run; "quick" takes minutes.
+
+    Examples
+    --------
     >>> preset("table3", size="full")
     <Batch: 150 runs on 75 instances>
     """
-    if name not in PRESETS:
-        raise unknown("preset", name, PRESETS)
-    if size not in SIZES:
-        raise unknown("size", size, SIZES)
+    one_of("preset", name, PRESETS)
+    one_of("size", size, SIZES)
     methods = {"table1": ["basic", "paper", "auto"], "table2": [ROOT_GAPS]}.get(name, ["paper", "auto"])
     if size == "full":
         return Batch(_full(name), methods=methods, time_limit=_FIVE_HOURS, scip_cuts=False)

@@ -32,13 +32,28 @@ def run(
     retry_failed: bool = False,
     progress: bool | None = None,
 ) -> pd.DataFrame:
-    """One row for each run of `batch`, in the batch's order.
+    """Do the runs of a batch. Ctrl-C keeps those that have ended, and drops the rest.
 
-    Each run is stored in the folder `out` as it ends, and is not done again. A run that crashes gets the status
-    "failed" and an `error`, and is done again only with `retry_failed`. Ctrl-C keeps what has ended and drops the rest.
-    `workers`, `scheduler` and `memory_limit` are those of `executor`. `progress` shows a bar on standard error, by
-    default in a terminal or a notebook.
+    Parameters
+    ----------
+    batch : Batch
+        The instances and the settings.
+    out : path, optional
+        A folder. Each run is stored there as it ends, and is not done again.
+    workers, scheduler, memory_limit : optional
+        As in `executor`: the number of local processes, or else a Dask scheduler; and the GB for each process.
+    retry_failed : bool
+        Whether to do again the stored runs that crashed. They have the status "failed" and an `error`.
+    progress : bool, optional
+        Whether to show a bar on standard error; by default, in a terminal or a notebook.
 
+    Returns
+    -------
+    DataFrame
+        One row for each run, in the batch's order, with its settings and the figures of its result.
+
+    Examples
+    --------
     >>> run(Batch("small:three-fours", methods=["paper", "compact"]))[["instance", "method", "status", "objective"]]
           instance   method   status  objective
     0  three-fours    paper  optimal       52.0

@@ -52,7 +52,27 @@ _OPENING = '{"run": '
 
 
 def load(out: FilePath) -> pd.DataFrame:
-    """Every run in the folder `out`, oldest first. `cmlnd.read_result` opens `out/runs/RUN.json` for a row's `run`."""
+    """Every run in a folder, oldest first.
+
+    Parameters
+    ----------
+    out : path
+        The folder that `run` was given.
+
+    Returns
+    -------
+    DataFrame
+        Rows as from `run`. `cmlnd.read_result` opens `out/runs/RUN.json` for a row's `run`.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from cmlnd import experiments
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = experiments.run(experiments.Batch("small:three-fours", methods="compact"), out=folder)
+    ...     experiments.load(folder).status.tolist()
+    ['optimal']
+    """
     if not (as_path(out) / "runs").is_dir():
         raise InputError(f"{out} holds no runs: there is no folder {as_path(out) / 'runs'}")
     return frame(read_records(as_path(out)).values())

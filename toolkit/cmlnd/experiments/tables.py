@@ -8,7 +8,7 @@ from importlib.resources import files
 import numpy as np
 import pandas as pd
 
-from cmlnd._text import unknown
+from cmlnd._text import one_of
 from cmlnd.errors import InputError
 from cmlnd.experiments.batch import ROOT_GAPS
 from cmlnd.experiments.comparison import require_columns
@@ -34,13 +34,35 @@ _PUBLISHED = "paper: other instances and hardware"
 
 
 def paper_table(name: str, runs: pd.DataFrame, *, published: bool = False) -> pd.DataFrame:
-    """One of "table1" to "table5" with the paper's columns, from the runs of its preset or of a batch like it.
+    """One of the paper's five tables, with its columns.
 
-    Gaps are root gaps in percent, against the best design of any run on the instance. Times are in seconds. `Opt` says
-    whether a run was solved. `published` adds the paper's own rows for the same networks, marked in `Source`.
+    Parameters
+    ----------
+    name : str
+        "table1" to "table5".
+    runs : DataFrame
+        From `run` or `load`: the runs of the table's `preset`, or of a batch like it.
+    published : bool
+        Whether to add the paper's own rows for the same networks, marked in `Source`.
+
+    Returns
+    -------
+    DataFrame
+        Gaps are root gaps in percent, against the best design of any run on the instance. Times are in seconds. `Opt`
+        says whether a run was solved.
+
+    Examples
+    --------
+    A row of `run`, cut down to what this table needs:
+
+    >>> run = {"instance": "pdh-top6", "instance_id": "a", "nodes": 11, "arcs": 68, "demands": 6, "seed": 0}
+    >>> run |= {"method": "root-gaps", "families": None, "status": "optimal", "objective": 200, "root_bound": 200}
+    >>> run |= {"bound:basic": 120, "bound:min-set-1": 190}
+    >>> paper_table("table2", pd.DataFrame([run]))[["Instance", "K", "Gap(0)", "Gap(1)"]]
+      Instance  K  Gap(0)  Gap(1)
+    0      pdh  6    40.0     5.0
     """
-    if name not in PRESETS:
-        raise unknown("table", name, PRESETS)
+    one_of("table", name, PRESETS)
     require_columns(runs, "instance", "instance_id", "method", "status", "objective", "root_bound", "families")
     runs = runs.assign(best=runs.groupby("instance_id").objective.transform("min"))
     if name == "table1":
@@ -116,7 +138,7 @@ def _beside_published(name: str, table: pd.DataFrame) -> pd.DataFrame:
             return rows.V2.astype(str) + rows.Instance.str.extract(r"(_\d+)")[0].fillna("")
         return rows.Instance.str.replace(r"[-_]|\d+$", "", regex=True)
 
-    order = {key: location for location, key in enumerate(network(table).unique())}
+    order = {key: index for index, key in enumerate(network(table).unique())}
     if (shared := network(theirs).isin(order)).any():
         theirs = theirs[shared]
     both = pd.concat([table.assign(Source="here"), theirs.assign(Source=_PUBLISHED)], ignore_index=True)

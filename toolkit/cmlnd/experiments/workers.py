@@ -33,11 +33,26 @@ _CONNECT_SECONDS = 10
 def executor(
     *, workers: int | None = None, scheduler: Any = None, memory_limit: float | None = None
 ) -> Iterator[Executor]:
-    """An executor for `run` and for `cmlnd.sweep`. Leaving the block ends whatever is still running.
+    """An executor for `run` and for `cmlnd.sweep`, as a context manager.
 
-    By default it has `workers` local processes (one), each allowed `memory_limit` GB. `scheduler` is a Dask scheduler's
-    address, or a `dask.distributed.Client`, which stays open. A job that kills its process fails, and no other.
+    Leaving the block ends whatever is still running. A job that kills its process fails, and no other.
 
+    Parameters
+    ----------
+    workers : int, optional
+        The number of local processes; by default one.
+    scheduler : str or dask.distributed.Client, optional
+        Run on Dask instead: a scheduler's address, or a client, which stays open.
+    memory_limit : float, optional
+        The GB allowed to each local process.
+
+    Yields
+    ------
+    concurrent.futures.Executor
+        Takes the jobs.
+
+    Examples
+    --------
     >>> with executor(workers=2) as pool:
     ...     list(pool.map(abs, [-1, -2]))
     [1, 2]

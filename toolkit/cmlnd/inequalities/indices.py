@@ -49,6 +49,12 @@ def cut_arcs(instance: Instance, side: frozenset[Node]) -> list[Arc]:
     return [(u, v) for u in inside for v in outside]
 
 
+def require_design_arcs(instance: Instance, arcs: frozenset[Arc], allowed: Iterable[Arc], fault: str) -> None:
+    for arc in sorted(arcs.difference(allowed)):
+        require_arc(instance, arc)
+        raise InputError(f"the design arc {':'.join(arc)} {fault}")
+
+
 def demand_values(instance: Instance, demands: Iterable[int]) -> list[Fraction]:
     values = [instance.demand(k).value for k in demands]
     if not values:

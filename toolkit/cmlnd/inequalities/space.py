@@ -19,7 +19,22 @@ from cmlnd.problem import Arc, Instance, Lightpath, Solution
 
 
 class X(NamedTuple):
-    """x_kew: demand k (from 1) rides subband w (from 1) of the virtual arc e. With no subband, the sum over all."""
+    """The routing variable x_kew: 1 if a demand rides a subband of a virtual arc.
+
+    Parameters
+    ----------
+    demand : int
+        The commodity k, counted from 1.
+    arc : (str, str)
+        The virtual arc e.
+    subband : int, optional
+        The subband w, counted from 1. With none, the variable is the sum over all.
+
+    Examples
+    --------
+    >>> print(X(1, ("A", "B"), 2), X(1, ("A", "B")))
+    x[1,A:B,2] x[1,A:B]
+    """
 
     demand: int
     arc: Arc
@@ -36,7 +51,20 @@ class X(NamedTuple):
 
 
 class Y(NamedTuple):
-    """y_ew: subband w is installed on the virtual arc e. With no subband, the sum over all."""
+    """The design variable y_ew: 1 if a subband is installed on a virtual arc.
+
+    Parameters
+    ----------
+    arc : (str, str)
+        The virtual arc e.
+    subband : int, optional
+        The subband w, counted from 1. With none, the variable is the sum over all.
+
+    Examples
+    --------
+    >>> print(Y(("A", "B"), 2), Y(("A", "B")))
+    y[A:B,2] y[A:B]
+    """
 
     arc: Arc
     subband: int | None = None
@@ -52,7 +80,22 @@ class Y(NamedTuple):
 
 
 class Z(NamedTuple):
-    """z_ewa: the lightpath of subband w on the virtual arc e uses the fibre a."""
+    """The variable z_ewa: 1 if the lightpath of a subband on a virtual arc uses a fibre.
+
+    Parameters
+    ----------
+    arc : (str, str)
+        The virtual arc e.
+    subband : int
+        The subband w, counted from 1.
+    fibre : (str, str)
+        The fibre a, an arc of G2.
+
+    Examples
+    --------
+    >>> print(Z(("A", "C"), 1, ("A", "B")))
+    z[A:C,1,A:B]
+    """
 
     arc: Arc
     subband: int
@@ -86,18 +129,31 @@ def _arc(arc: Arc) -> str:
 
 @dataclass(frozen=True)
 class Space:
-    """The variables of an instance in a fixed order: x by (k, e, w), then y by (e, w), then z by (e, w, a)."""
+    """The variables of an instance in a fixed order: x by (k, e, w), then y by (e, w), then z by (e, w, a).
+
+    Parameters
+    ----------
+    instance : Instance
+        Gives the demands k, the virtual arcs e, the subbands w and the fibres a.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> space = Space(cmlnd.small_instance("three-fours"))
+    >>> space.shape, space.size, space.indices(Y(("A", "B")))
+    ((3, 2, 2, 2), 24, range(12, 14))
+    """
 
     instance: Instance
 
     @cached_property
     def arcs(self) -> Mapping[Arc, int]:
-        """Each virtual arc's place along the e axis."""
+        """Each virtual arc's index along the e axis."""
         return {arc: e for e, arc in enumerate(self.instance.virtual_arcs)}
 
     @cached_property
     def fibres(self) -> Mapping[Arc, int]:
-        """Each fibre's place along the a axis."""
+        """Each fibre's index along the a axis."""
         return {fibre: a for a, fibre in enumerate(self.instance.fibres)}
 
     @cached_property
@@ -115,11 +171,13 @@ class Space:
 
     @property
     def size(self) -> int:
+        """The number of variables."""
         demands, arcs, subbands, fibres = self.shape
         return arcs * subbands * (demands + 1 + fibres)
 
     @cached_property
     def variables(self) -> tuple[Variable, ...]:
+        """Every `X`, `Y` and `Z`, in order."""
         pairs = [(arc, w) for arc in self.arcs for w in self.instance.subbands]
         return (
             *(X(k, arc, w) for k in range(1, self.shape[0] + 1) for arc, w in pairs),
@@ -128,7 +186,13 @@ class Space:
         )
 
     def indices(self, variable: Hashable) -> range:
-        """The place of `variable`, or the places that it sums over."""
+        """The index of a variable, as a range of one, or the indices that it sums over.
+
+        Parameters
+        ----------
+        variable : X, Y or Z
+            If the instance has no such variable, `InputError` is raised.
+        """
         demands, arcs, subbands, fibres = self.shape
         if isinstance(variable, X | Y | Z) and variable.arc in self.arcs:
             e, w = self.arcs[variable.arc], variable.subband
@@ -160,7 +224,13 @@ class Space:
         return Row({variable: value for variable, value in terms.items() if value}, row.sense, row.rhs)
 
     def point(self, values: Solution | Mapping[Any, Any] | Iterable[Any]) -> Point:
-        """The point of a design, of values by variable (the rest being 0), or of all values in order."""
+        """A point of this space. It need not be feasible.
+
+        Parameters
+        ----------
+        values : Solution, mapping or iterable
+            A design; values by variable, each with its subband, the rest being 0; or all values in order.
+        """
         if isinstance(values, Solution):
             paths = values.lightpaths
             ones: list[Variable] = [Y(p.arc, p.subband) for p in paths]
@@ -182,9 +252,23 @@ class Space:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Point:
-    """A value for each variable: floats from an LP, or exact integers or fractions.
+    """A value for each variable: the paper's (x, y, z). `Space.point` makes one.
 
-    `point[Y(("A", "B"))]` reads one variable or sum. `x`, `y` and `z` are array views, indexed from 0.
+    Indexing it with an `X`, a `Y` or a `Z` reads one variable, or one sum over subbands.
+
+    Parameters
+    ----------
+    space : Space
+        The variables, and their order.
+    values : numpy.ndarray
+        The values in that order: floats from an LP, or exact integers or fractions.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> point = Space(cmlnd.small_instance("three-fours")).point({Y(("A", "B"), 1): 1, Y(("A", "B"), 2): 0.5})
+    >>> point[Y(("A", "B"))], point.y.tolist()
+    (1.5, [[1.0, 0.5], [0.0, 0.0]])
     """
 
     space: Space
@@ -192,20 +276,24 @@ class Point:
 
     @property
     def instance(self) -> Instance:
+        """The instance whose variables these are."""
         return self.space.instance
 
     @property
     def x(self) -> NDArray[Any]:
+        """A view of the x values, indexed by [k, e, w] from 0."""
         demands, arcs, subbands, _ = self.space.shape
         return self.values[: demands * arcs * subbands].reshape(demands, arcs, subbands)
 
     @property
     def y(self) -> NDArray[Any]:
+        """A view of the y values, indexed by [e, w] from 0."""
         _, arcs, subbands, _ = self.space.shape
         return self.values[self.x.size : self.x.size + arcs * subbands].reshape(arcs, subbands)
 
     @property
     def z(self) -> NDArray[Any]:
+        """A view of the z values, indexed by [e, w, a] from 0."""
         return self.values[self.x.size + self.y.size :].reshape(self.space.shape[1:])
 
     def __getitem__(self, variable: Hashable) -> Any:
@@ -229,8 +317,8 @@ class Point:
                 routes.append([lightpaths.setdefault(used[arc], len(lightpaths)) for arc in nx.utils.pairwise(nodes)])
             paths = []
             for e, w in lightpaths:
-                lit = nx.DiGraph([fibres[a] for a in np.flatnonzero(self.z[e, w] > 0.5)])
-                nodes = nx.shortest_path(lit, *arcs[e], weight=lambda u, v, _: self.instance.fibres[u, v])
+                fibre_graph = nx.DiGraph([fibres[a] for a in np.flatnonzero(self.z[e, w] > 0.5)])
+                nodes = nx.shortest_path(fibre_graph, *arcs[e], weight=lambda u, v, _: self.instance.fibres[u, v])
                 paths.append(Lightpath(w + 1, tuple(nodes)))
         except (nx.NetworkXNoPath, nx.NodeNotFound):
             raise InputError("the point is not a design: a demand or a subband has no path") from None

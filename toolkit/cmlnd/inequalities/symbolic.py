@@ -68,8 +68,16 @@ class _Letter:
 
 
 def symbols() -> tuple[_Letter, _Letter, _Letter]:
-    """The paper's x, y and z, to be indexed as rows print them. Without a subband, x and y are summed over all.
+    """The paper's x, y and z, for writing inequalities.
 
+    Returns
+    -------
+    x, y, z
+        Indexing one gives a sympy symbol, as rows print it: `x[k, arc, w]`, `y[arc, w]` and `z[arc, w, fibre]`. An arc
+        or a fibre is "A:B" or ("A", "B"). Without the subband w, x and y are summed over all.
+
+    Examples
+    --------
     >>> x, y, z = symbols()
     >>> x[1, "A:B", 2] + x[2, "A:B", 2] <= y["A:B", 2]
     x[1,A:B,2] + x[2,A:B,2] <= y[A:B,2]

@@ -59,10 +59,25 @@ def to_latex(
     label: str | None = None,
     decimals: int = 2,
 ) -> str:
-    r"""A DataFrame as a booktabs table, or inequalities as an `align` (members of a family need their `instance`).
+    r"""A DataFrame as a booktabs table, or inequalities as an `align`.
 
     Cells and the caption stay text, whatever they hold. With a caption or a label, a table becomes a float.
 
+    Parameters
+    ----------
+    content : DataFrame, Row, Inequality, or an iterable of the last two
+        What to typeset.
+    instance : Instance, optional
+        The instance in whose variables an `Inequality` is written. A `Row` needs none.
+    caption : str, optional
+        A table's caption.
+    label : str, optional
+        The key for LaTeX's `\ref`, of letters, digits and `: . _ / -`.
+    decimals : int
+        The decimal places of a table's floats. A column of whole numbers gets none.
+
+    Examples
+    --------
     >>> from cmlnd import Cutset, complete_instance
     >>> print(to_latex(Cutset({"A"}), complete_instance(2, [4, 4, 4], subbands=3)))
     \begin{align}

@@ -42,9 +42,24 @@ DESIGN_SUFFIXES = tuple(_DESIGNS)
 def write(item: Instance | Result | Solution | BasePolytope | Hull, path: FilePath) -> Path:
     """Write a file, atomically, and return its path.
 
-    An instance goes to `.json`, or to SNDlib's native format as `.txt`. A result goes to `.json`, with its instance
-    and its trace. The design of a result, or a `Solution`, goes to `.csv` or `.graphml`. As `.lp` or `.mps`, an
-    instance gives its compact model. A polytope or a hull goes to `.poi`, `.ieq`, `.ext` or `.ine`.
+    Parameters
+    ----------
+    item : Instance, Result, Solution, polytope or Hull
+        What to write. A design must be feasible.
+    path : path
+        Its suffix gives the format. An instance goes to `.json`, or to SNDlib's native format as `.txt`; as `.lp` or
+        `.mps`, it gives its compact model. A result goes to `.json`, with its instance and its trace. The design of a
+        result, or a `Solution`, goes to `.csv` or `.graphml`. A polytope or a hull goes to `.poi`, `.ieq`, `.ext` or
+        `.ine`.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import cmlnd
+    >>> instance = cmlnd.small_instance("three-fours")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     cmlnd.read(cmlnd.write(instance, f"{folder}/instance.json")) == instance
+    True
     """
     suffix = as_path(path).suffix.lower()
     # These two bring SCIP and the hull codes, which are slow to import.

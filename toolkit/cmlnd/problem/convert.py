@@ -26,9 +26,31 @@ def from_networkx(
     cost: str = "cost",
     virtual_nodes: Iterable[Node] | None = None,
 ) -> Instance:
-    """An instance on `graph`. The edge attribute named by `cost` (default 1) and the node attribute `pos` are read.
+    """An instance on a networkx graph.
 
-    Parallel and opposite edges become one link at the lowest of their costs, and the instance's notes say so.
+    Parallel and opposite edges become one link at the lowest of their costs, loops are left out, and the instance's
+    notes say so.
+
+    Parameters
+    ----------
+    graph : networkx.Graph
+        The physical layer G2. Its name and the node attribute `pos` are read too.
+    demands : iterable of (origin, destination, value), or DataFrame
+        The commodities K. A frame has the columns that `from_frames` takes.
+    capacity : number
+        The capacity C of a subband.
+    subband_costs : iterable of numbers
+        The cost c(w) of each subband.
+    cost : str
+        The edge attribute that holds a fibre's cost. An edge without it costs 1.
+    virtual_nodes : iterable of str, optional
+        The nodes V1 that have a ROADM; by default all.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from_networkx(nx.cycle_graph("ABCD"), [("A", "C", 4)], 10, [20, 30])
+    <Instance: 4 nodes, 4 links, 1 demand, 2 subbands of capacity 10>
     """
     if not hasattr(graph, "edges"):
         raise InputError(f"expected a networkx graph, not {type(graph).__name__}")
@@ -55,7 +77,31 @@ def from_frames(
     virtual_nodes: Iterable[Node] | None = None,
     name: str = "",
 ) -> Instance:
-    """An instance from columns `source`, `target` and optionally `cost`, and `origin`, `destination` and `value`."""
+    """An instance from two pandas frames. Links are merged as in `from_networkx`.
+
+    Parameters
+    ----------
+    links : DataFrame
+        The physical layer G2, in the columns `source`, `target` and optionally `cost` (default 1).
+    demands : DataFrame
+        The commodities K, in the columns `origin`, `destination` and `value`.
+    capacity : number
+        The capacity C of a subband.
+    subband_costs : iterable of numbers
+        The cost c(w) of each subband.
+    virtual_nodes : iterable of str, optional
+        The nodes V1 that have a ROADM; by default all.
+    name : str
+        The instance's name.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> links = pd.DataFrame({"source": ["A", "B"], "target": ["B", "C"]})
+    >>> demands = pd.DataFrame({"origin": ["A"], "destination": ["C"], "value": [4]})
+    >>> from_frames(links, demands, 10, [20, 30])
+    <Instance: 3 nodes, 2 links, 1 demand, 2 subbands of capacity 10>
+    """
     sources, targets = (_column(links, names, "links") for names in _ENDS)
     costs = _column(links, ("cost",), "links", default=[1] * len(sources))
     merged, notes = _merged(zip(sources, targets, costs))

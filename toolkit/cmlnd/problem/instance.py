@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -13,10 +12,11 @@ from math import isfinite
 from numbers import Integral
 from typing import Any, NamedTuple
 
-from cmlnd._text import count, excerpt, html_card, unknown
+from cmlnd._text import count, excerpt, html_card, some, unknown
 from cmlnd.errors import InputError
-from cmlnd.exact.numbers import Number, exact, require_at_most, spell
+from cmlnd.exact.numbers import Number, amount, exact, positive, require_at_most, spell
 from cmlnd.problem import limits
+from cmlnd.problem.replacing import KEEP, checking_keywords, replaced
 
 Node = str
 Arc = tuple[Node, Node]
@@ -25,7 +25,21 @@ _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\u
 
 
 class Link(NamedTuple):
-    """A fibre in each direction. `cost` is the paper's b: what one lightpath pays to use either."""
+    """A fibre in each direction: two opposite arcs of the paper's A2.
+
+    Parameters
+    ----------
+    source, target : str
+        The nodes that it joins, in either order.
+    cost : Fraction
+        The paper's b: what one lightpath pays to use either fibre.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> cmlnd.small_instance("three-fours").links[0]
+    Link(source='A', target='B', cost=Fraction(1, 1))
+    """
 
     source: Node
     target: Node
@@ -33,7 +47,21 @@ class Link(NamedTuple):
 
 
 class Demand(NamedTuple):
-    """The paper's commodity k: `value` (D^k) travels whole from `origin` to `destination`."""
+    """The paper's commodity k, which travels whole.
+
+    Parameters
+    ----------
+    origin, destination : str
+        Its ends, o_k and d_k.
+    value : Fraction
+        Its traffic, D^k.
+
+    Examples
+    --------
+    >>> import cmlnd
+    >>> cmlnd.small_instance("three-fours").demand(1)
+    Demand(origin='A', destination='B', value=Fraction(4, 1))
+    """
 
     origin: Node
     destination: Node
@@ -42,11 +70,35 @@ class Demand(NamedTuple):
 
 @dataclass(frozen=True, init=False, repr=False)
 class Instance:
-    """A fibre network (the paper's G2), its ROADM nodes (V1), demands (K), subband capacity (C) and costs (c(w)).
+    """A fibre network, with the demands and the subbands: the paper's (G1, G2, K, C), W and the costs.
 
-    Links are `(u, v)` or `(u, v, cost)`, and demands `(origin, destination, value)`. Demands and subbands are
-    numbered from 1. Numbers are exact decimals. `notes` say what was merged or assumed in making the instance.
+    Demands and subbands are numbered from 1. Numbers are exact decimals, held as fractions. Each parameter is also an
+    attribute, which cannot be changed; `replace` makes a changed copy.
 
+    Parameters
+    ----------
+    nodes : iterable of str or int
+        The nodes V2 of the physical layer G2. A whole number becomes its text.
+    links : iterable of (u, v) or (u, v, cost)
+        Each is a fibre in both directions, and is held as a `Link`. The cost b defaults to 1.
+    demands : iterable of (origin, destination, value)
+        The commodities K, each held as a `Demand`. A value is positive and at most the capacity.
+    capacity : number
+        The traffic C that one subband carries.
+    subband_costs : iterable of numbers
+        The cost c(w) of installing each subband. Their number is that of the subbands.
+    virtual_nodes : iterable of str or int, optional
+        The nodes V1 of the virtual layer G1: those with a ROADM (an add-drop multiplexer), where alone demands and
+        lightpaths start and end. By default all.
+    positions : mapping, optional
+        The (x, y) of some or all nodes, for plots.
+    name : str
+        A name for titles and tables.
+    notes : iterable of str
+        What was merged or assumed in making the instance. They do not count when instances are compared.
+
+    Examples
+    --------
     >>> Instance(["A", "B"], [("A", "B")], [("A", "B", 7.5)], 12.5, [20, 30], name="pair")
     <Instance 'pair': 2 nodes, 1 link, 1 demand, 2 subbands of capacity 12.5>
     """
@@ -82,9 +134,7 @@ class Instance:
         roadms = known if virtual_nodes is None else _nodes(virtual_nodes, "virtual nodes")
         for node in roadms:
             _known(node, known, "virtual nodes")
-        size = exact(capacity, "the capacity")
-        if size <= 0:
-            raise InputError(f"the capacity must be positive, not {spell(size)}")
+        size = positive(capacity, "the capacity")
         vars(self).update(
             nodes=tuple(known),
             links=_links(links, known),
@@ -97,9 +147,28 @@ class Instance:
             notes=tuple(notes),
         )
 
-    def replace(self, **changes: Any) -> Instance:
-        """A copy with some of the constructor's arguments changed."""
-        return replaced(self, changes, "an instance")
+    @checking_keywords("part of an instance")
+    def replace(
+        self,
+        *,
+        nodes: Iterable[Node | int] = KEEP,
+        links: Iterable[Sequence[Any]] = KEEP,
+        demands: Iterable[Sequence[Any]] = KEEP,
+        capacity: Number = KEEP,
+        subband_costs: Iterable[Number] = KEEP,
+        virtual_nodes: Iterable[Node | int] | None = KEEP,
+        positions: Mapping[Any, Sequence[float]] | None = KEEP,
+        name: str = KEEP,
+        notes: Iterable[str] = KEEP,
+    ) -> Instance:
+        """A copy with some of the constructor's arguments changed. It is checked like any new instance.
+
+        Parameters
+        ----------
+        nodes, links, demands, capacity, subband_costs, virtual_nodes, positions, name, notes : optional
+            As in `Instance`. What is not given stays as it is.
+        """
+        return replaced(**locals())
 
     @property
     def subbands(self) -> range:
@@ -117,14 +186,26 @@ class Instance:
         return tuple(permutations(self.virtual_nodes, 2))
 
     def demand(self, number: int) -> Demand:
-        """Demand `number`, counted from 1."""
+        """The demand with a given number.
+
+        Parameters
+        ----------
+        number : int
+            The paper's k, counted from 1.
+        """
         if isinstance(number, bool) or not isinstance(number, Integral) or not 1 <= number <= len(self.demands):
             have = len(self.demands)
             raise InputError(f"there is no demand {excerpt(number)}: the instance has {have}, counted from 1")
         return self.demands[number - 1]
 
     def leaving(self, side: Collection[Node]) -> dict[int, Demand]:
-        """The paper's K⁺(T), by number: the demands that start in `side` and end outside it."""
+        """The paper's K⁺(T), by number: the demands that start in a set of nodes and end outside it.
+
+        Parameters
+        ----------
+        side : collection of str
+            The nodes T.
+        """
         return {k: d for k, d in enumerate(self.demands, 1) if d.origin in side and d.destination not in side}
 
     def __repr__(self) -> str:
@@ -137,20 +218,11 @@ class Instance:
         facts = [
             ("Nodes", f"{len(self.nodes)}, of which {len(self.virtual_nodes)} with a ROADM"),
             ("Links", f"{len(self.links)} ({len(self.fibres)} directed fibres)"),
-            ("Demands", f"{len(self.demands)} ({_some(demands)})" if demands else "none"),
+            ("Demands", f"{len(self.demands)} ({some(demands)})" if demands else "none"),
             ("Subband capacity", spell(self.capacity)),
-            ("Subband costs", _some([spell(cost) for cost in self.subband_costs])),
+            ("Subband costs", some([spell(cost) for cost in self.subband_costs])),
         ]
         return html_card(f"Instance {self.name}", [*facts, *(("Note", note) for note in self.notes)])
-
-
-def replaced(original: Any, changes: Mapping[str, Any], what: str) -> Any:
-    """`dataclasses.replace`, with our own error for a field that `what` does not have."""
-    names = [item.name for item in dataclasses.fields(original)]
-    for key in changes:
-        if key not in names:
-            raise unknown(f"part of {what}", key, names)
-    return dataclasses.replace(original, **changes)
 
 
 def node_name(value: object, where: str) -> Node:
@@ -164,8 +236,14 @@ def node_name(value: object, where: str) -> Node:
     return name
 
 
-def _some(items: list[str]) -> str:
-    return ", ".join(items[:6]) + (", …" if len(items) > 6 else "")
+def as_position(node: Node, position: object) -> tuple[float, float]:
+    try:
+        x, y = map(float, _listed(position, "a position"))
+    except (TypeError, ValueError, OverflowError):
+        x = y = float("nan")
+    if not (isfinite(x) and isfinite(y)):
+        raise InputError(f"the position of {node!r} must be two numbers, not {excerpt(position)}")
+    return x, y
 
 
 def _listed(items: Any, what: str, limit: int | None = None) -> list[Any]:
@@ -194,13 +272,6 @@ def _known(node: object, known: Collection[Node], where: str) -> Node:
     return name
 
 
-def _cost(value: object, what: str) -> Fraction:
-    cost = exact(value, what)
-    if cost < 0:
-        raise InputError(f"{what} is negative: {spell(cost)}")
-    return cost
-
-
 def _links(links: Iterable[Sequence[Any]], known: Collection[Node]) -> tuple[Link, ...]:
     found: dict[frozenset[Node], Link] = {}
     for number, link in enumerate(_listed(links, "links", limits.MAX_LINKS), 1):
@@ -213,7 +284,7 @@ def _links(links: Iterable[Sequence[Any]], known: Collection[Node]) -> tuple[Lin
             raise InputError(f"{where} joins {u!r} to itself")
         if frozenset((u, v)) in found:
             raise InputError(f"{where} joins {u!r} and {v!r} again; a link is already a fibre in each direction")
-        found[frozenset((u, v))] = Link(u, v, _cost(parts[2] if parts[2:] else 1, f"the cost of {where}"))
+        found[frozenset((u, v))] = Link(u, v, amount(parts[2] if parts[2:] else 1, f"the cost of {where}"))
     return tuple(found.values())
 
 
@@ -249,20 +320,10 @@ def _subband_costs(costs: Iterable[Number]) -> tuple[Fraction, ...]:
     listed = _listed(costs, "subband costs", limits.MAX_SUBBANDS)
     if not listed:
         raise InputError("there must be at least one subband, but the subband costs are empty")
-    return tuple(_cost(cost, f"the cost of subband {w}") for w, cost in enumerate(listed, 1))
+    return tuple(amount(cost, f"the cost of subband {w}") for w, cost in enumerate(listed, 1))
 
 
 def _positions(positions: Mapping[Any, Sequence[float]], known: Collection[Node]) -> dict[Node, tuple[float, float]]:
     if not isinstance(positions, Mapping):
         raise InputError(f"positions must map each node to two numbers, not be {excerpt(positions)}")
-    found = {}
-    for node, position in positions.items():
-        name = _known(node, known, "positions")
-        try:
-            x, y = map(float, _listed(position, "a position"))
-        except (TypeError, ValueError, OverflowError):
-            x = y = float("nan")
-        if not (isfinite(x) and isfinite(y)):
-            raise InputError(f"the position of {name!r} must be two numbers, not {excerpt(position)}")
-        found[name] = (x, y)
-    return found
+    return {(name := _known(node, known, "positions")): as_position(name, xy) for node, xy in positions.items()}

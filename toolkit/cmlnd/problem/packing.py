@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from itertools import accumulate
 from math import inf
@@ -16,8 +17,22 @@ _QUICK_ITEMS = 200
 
 
 def pack(values: Iterable[Number], capacity: Number) -> list[list[int]]:
-    """The fewest bins that hold `values`, each as a list of indices from 0.
+    """A packing into the fewest bins, in exact arithmetic.
 
+    Parameters
+    ----------
+    values : iterable of numbers
+        The items' sizes, each positive and at most `capacity`.
+    capacity : number
+        The size of a bin.
+
+    Returns
+    -------
+    list of list of int
+        For each bin, the indices of its items, from 0.
+
+    Examples
+    --------
     >>> pack([0.1, 0.2, 0.3], 0.3)
     [[2], [1, 0]]
     """
@@ -30,8 +45,17 @@ def pack(values: Iterable[Number], capacity: Number) -> list[list[int]]:
 
 
 def bin_count(values: Iterable[Number], capacity: Number) -> int:
-    """BP(S): the least number of subbands that hold `values`.
+    """The paper's BP(S): the least number of subbands that hold some demands.
 
+    Parameters
+    ----------
+    values : iterable of numbers
+        The values D^k of the demands S, each positive and at most `capacity`.
+    capacity : number
+        The capacity C of a subband.
+
+    Examples
+    --------
     >>> bin_count([6, 6, 6], 10), bin_count([4, 4, 4, 1], 10)
     (3, 2)
     """
@@ -59,13 +83,11 @@ def _solve(sizes: Sizes, room: int, steps: float) -> tuple[int, tuple[Sizes, ...
     bins = _first_fit(sizes, room)
     bound = _lower_bound(sizes, room) if len(bins) > 2 else len(bins)
     search = _Search(room, steps)
-    try:
+    with suppress(_OutOfSteps):
         while bound < len(bins):
             if found := search.fill(sizes, bound):
                 return bound, found
             bound += 1
-    except _OutOfSteps:
-        pass
     return bound, bins
 
 
@@ -85,7 +107,7 @@ def _first_fit(sizes: Sizes, room: int) -> tuple[Sizes, ...]:
 
 
 def _lower_bound(sizes: Sizes, room: int) -> int:
-    """Over each size s: the items that leave no room for s fill a bin each, and the rest need volume and places."""
+    """Over each size s: the items that leave no room for s fill a bin each, and the rest go by volume and count."""
     rising = sizes[::-1]
     volume = [0, *accumulate(rising)]
     best = max(min(1, len(sizes)), len(rising) - bisect_right(rising, room // 2))
@@ -97,7 +119,7 @@ def _lower_bound(sizes: Sizes, room: int) -> int:
 
 
 class _OutOfSteps(Exception):
-    pass
+    """The search has used all the steps that it was allowed."""
 
 
 class _Search:

@@ -21,7 +21,13 @@ DEFAULT_UNIT_COST = 10
 
 
 def sndlib_names() -> list[str]:
-    """The names that `sndlib` takes."""
+    """The names that `sndlib` takes.
+
+    Examples
+    --------
+    >>> "polska" in sndlib_names()
+    True
+    """
     return sorted(f.name[:-5] for f in (files(topohub) / "data/sndlib").iterdir() if f.name.endswith(".json"))
 
 
@@ -34,11 +40,25 @@ def sndlib(
     subbands: int = DEFAULT_SUBBANDS,
     unit_cost: Number = DEFAULT_UNIT_COST,
 ) -> Instance:
-    """An SNDlib network with its largest `demands` or, given a `seed`, that many random ones in (0.2 C, C].
+    """An instance on an SNDlib network, with its largest demands or with random ones. A fibre costs 1.
 
-    The capacity C defaults to twice the largest demand, or to 100 for random demands. Subband w costs
-    (1 + w) × `unit_cost`, and a fibre costs 1.
+    Parameters
+    ----------
+    name : str
+        The network: one of `cmlnd.problem.sndlib_names()`.
+    demands : int or "all"
+        How many demands to take; "all" is as many as the network has.
+    seed : int, optional
+        With a seed, the demands are random, with values in (0.2 C, C].
+    capacity : number, optional
+        The capacity C of a subband. It defaults to twice the largest demand, or to 100 for random demands.
+    subbands : int
+        The number of subbands, |W|.
+    unit_cost : number
+        Subband w costs (1 + w) × `unit_cost`.
 
+    Examples
+    --------
     >>> sndlib("polska", demands=14)
     <Instance 'polska-top14': 12 nodes, 18 links, 14 demands, 5 subbands of capacity 396>
     """
@@ -76,8 +96,21 @@ def sndlib(
 def complete_instance(
     nodes: int, demands: Iterable[Number | Sequence[Any]], *, subbands: int, capacity: Number = 10
 ) -> Instance:
-    """The setting of the theorems: nodes A, B, … with both layers complete. A bare value is a demand from A to B.
+    """The setting of the theorems: both layers are complete. Subband w costs 10 (1 + w), and a fibre 1.
 
+    Parameters
+    ----------
+    nodes : int
+        The number of nodes, from 2 to 26. They are named A, B, …
+    demands : iterable
+        Each is (origin, destination, value), or a bare value for a demand from A to B.
+    subbands : int
+        The number of subbands, |W|.
+    capacity : number
+        The capacity C of a subband.
+
+    Examples
+    --------
     >>> complete_instance(3, [4, 4, ("B", "C", 2)], subbands=3).demands[2]
     Demand(origin='B', destination='C', value=Fraction(2, 1))
     """
@@ -94,8 +127,8 @@ def paper_costs(subbands: int = DEFAULT_SUBBANDS, unit_cost: Number = DEFAULT_UN
     return [(1 + w) * exact(unit_cost, "the unit cost") for w in range(1, subbands + 1)]
 
 
-def largest_demands(demands: Iterable[Demand], number: int) -> list[Demand]:
-    """The `number` largest, with ties settled by origin and then destination."""
+def largest_demands(demands: Iterable[Any], number: int) -> list[Any]:
+    """The `number` largest, of `Demand`s or a file's, with ties settled by origin and then destination."""
     return sorted(demands, key=lambda d: (-d.value, d.origin, d.destination))[:number]
 
 

@@ -16,7 +16,21 @@ from cmlnd.problem.instance import Arc, Instance, Node
 
 
 class Lightpath(NamedTuple):
-    """One installed subband (counted from 1), with the nodes of its fibre path."""
+    """One installed subband with its fibre path: a pair (e, w) with y_ew = 1, and its path in G2.
+
+    Parameters
+    ----------
+    subband : int
+        The paper's w, counted from 1.
+    path : tuple of str
+        The nodes of the fibre path, in order.
+
+    Examples
+    --------
+    >>> lightpath = Lightpath(1, ("A", "B", "C"))
+    >>> lightpath.arc, lightpath.fibres
+    (('A', 'C'), (('A', 'B'), ('B', 'C')))
+    """
 
     subband: int
     path: tuple[Node, ...]
@@ -28,13 +42,27 @@ class Lightpath(NamedTuple):
 
     @property
     def fibres(self) -> tuple[Arc, ...]:
+        """The fibres that it uses, in order: the arcs a with z_ewa = 1."""
         return tuple(pairwise(self.path))
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Solution:
-    """Lightpaths, and for each demand in order the lightpaths that it rides (as indices, from 0).
+    """A design: the installed subbands with their fibre paths, and a route for each demand.
 
+    It need not be feasible; `faults` and `check` tell whether it is.
+
+    Parameters
+    ----------
+    instance : Instance
+        The instance that it is for.
+    lightpaths : iterable of (subband, path)
+        The paper's y and z, each pair held as a `Lightpath`.
+    routes : iterable of iterables of int
+        The paper's x: for each demand in order, the lightpaths that it rides, as indices from 0.
+
+    Examples
+    --------
     >>> pair = Instance(["A", "B"], [("A", "B")], [("A", "B", 6), ("A", "B", 6)], 10, [20, 30])
     >>> Solution(pair, [(1, ["A", "B"])], [[0], [0]]).faults()
     ['lightpath 0 carries 12, above the capacity 10']

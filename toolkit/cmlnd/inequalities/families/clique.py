@@ -2,44 +2,61 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
-from cmlnd.exact.inequality import Inequality
-from cmlnd.exact.row import Row
+from cmlnd.inequalities.families._one_subband import OneSubband
 from cmlnd.inequalities.families._separation import TOLERANCE, riders
-from cmlnd.inequalities.indices import as_arc, demand_values, require_arc
-from cmlnd.inequalities.space import Point, X, Y
-from cmlnd.problem import Arc, Instance
+from cmlnd.inequalities.indices import demand_values
+from cmlnd.inequalities.space import Point
+from cmlnd.problem import Instance
 
 
 @dataclass(frozen=True, init=False)
-class Clique(Inequality):
-    """Inequality (15): a subband holds at most one of `demands`, which conflict in pairs."""
+class Clique(OneSubband):
+    """Inequality (15): a subband holds at most one of some demands that conflict in pairs.
+
+    Parameters
+    ----------
+    arc : (str, str)
+        The virtual arc e.
+    subband : int
+        The subband w, counted from 1.
+    demands : iterable of int
+        The clique, by number from 1. `applies` tells whether they do conflict.
+
+    Examples
+    --------
+    >>> from cmlnd import complete_instance
+    >>> Clique(("A", "B"), 1, {1, 2}).row(complete_instance(2, [6, 6], subbands=2))
+    x[1,A:B,1] + x[2,A:B,1] <= y[A:B,1]
+    """
 
     family = "clique"
 
-    arc: Arc
-    subband: int
-    demands: frozenset[int]
-
-    def __init__(self, arc: Arc, subband: int, demands: Iterable[int]) -> None:
-        vars(self).update(arc=as_arc(arc), subband=subband, demands=frozenset(demands))
-
     def applies(self, instance: Instance) -> bool:
-        """The hypothesis of Proposition 3: no two of the demands fit together."""
+        """The hypothesis of Proposition 3: no two of the demands fit together.
+
+        Parameters
+        ----------
+        instance : Instance
+            Gives the values of the demands, and the capacity.
+        """
         values = demand_values(instance, self.demands)
         return len(values) < 2 or sum(sorted(values)[:2]) > instance.capacity
 
-    def row(self, instance: Instance) -> Row:
-        require_arc(instance, self.arc, self.subband)
-        demand_values(instance, self.demands)
-        riders = {X(k, self.arc, self.subband): 1 for k in sorted(self.demands)}
-        return Row({**riders, Y(self.arc, self.subband): -1}, "<=", 0)
+    def _most(self) -> int:
+        return 1
 
     @classmethod
     def separate(cls, point: Point) -> Iterator[Clique]:
-        """The greedy heuristic of section 4.5, with cliques of any size."""
+        """The greedy heuristic of section 4.5, with cliques of any size.
+
+        Parameters
+        ----------
+        point : Point
+            The point to cut off. Only members that it violates are returned.
+        """
         sizes, room = point.space.sizes
         for arc, subband, x, y, (first, *others) in riders(point):
             clique, smallest = [first], sizes[first]

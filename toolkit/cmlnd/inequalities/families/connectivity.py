@@ -19,7 +19,21 @@ from cmlnd.problem import Arc, Instance, Node
 
 @dataclass(frozen=True, init=False)
 class Connectivity(Inequality):
-    """Inequality (2): `demand` leaves `side`, which holds its origin but not its destination."""
+    """Inequality (2): a demand leaves a set of nodes that holds its origin but not its destination.
+
+    Parameters
+    ----------
+    demand : int
+        The commodity k, counted from 1.
+    side : iterable of str
+        The virtual nodes T.
+
+    Examples
+    --------
+    >>> from cmlnd import complete_instance
+    >>> Connectivity(1, {"A"}).row(complete_instance(3, [4], subbands=2))
+    x[1,A:B] + x[1,A:C] >= 1
+    """
 
     family = "connectivity"
 
@@ -37,7 +51,13 @@ class Connectivity(Inequality):
 
     @classmethod
     def separate(cls, point: Point) -> Iterator[Connectivity]:
-        """Exact: a minimum cut for each demand (Algorithm 1)."""
+        """Exact: a minimum cut for each demand (Algorithm 1).
+
+        Parameters
+        ----------
+        point : Point
+            The point to cut off. Only members that it violates are returned.
+        """
         instance = point.instance
         complete = dict.fromkeys(instance.virtual_nodes, instance.virtual_nodes)
         for k, (demand, riding) in enumerate(zip(instance.demands, by_arc(point.x)), 1):
@@ -47,7 +67,23 @@ class Connectivity(Inequality):
 
 @dataclass(frozen=True, init=False)
 class FibreConnectivity(Inequality):
-    """Inequality (4): if `subband` is installed on `arc`, its fibre path leaves `side`."""
+    """Inequality (4), subband connectivity: the fibre path of an installed subband leaves a set of nodes.
+
+    Parameters
+    ----------
+    arc : (str, str)
+        The virtual arc e.
+    subband : int
+        The subband w, counted from 1.
+    side : iterable of str
+        The nodes T of the physical layer. They hold the start of `arc`, and not its end.
+
+    Examples
+    --------
+    >>> from cmlnd import complete_instance
+    >>> FibreConnectivity(("A", "B"), 1, {"A"}).row(complete_instance(3, [4], subbands=2))
+    z[A:B,1,A:B] + z[A:B,1,A:C] >= y[A:B,1]
+    """
 
     family = "fibre-connectivity"
 
@@ -69,7 +105,13 @@ class FibreConnectivity(Inequality):
 
     @classmethod
     def separate(cls, point: Point) -> Iterator[FibreConnectivity]:
-        """Exact: a minimum cut in the fibres for each subband that is installed, even in part."""
+        """Exact: a minimum cut in the fibres for each subband that is installed, even in part.
+
+        Parameters
+        ----------
+        point : Point
+            The point to cut off. Only members that it violates are returned.
+        """
         instance, y, z = point.instance, point.y, point.z
         fibres = list(instance.fibres)
         neighbours: dict[Node, list[Node]] = {node: [] for node in instance.nodes}

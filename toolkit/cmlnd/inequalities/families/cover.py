@@ -2,44 +2,61 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from cmlnd.exact.inequality import Inequality
-from cmlnd.exact.row import Row
+from cmlnd.inequalities.families._one_subband import OneSubband
 from cmlnd.inequalities.families._separation import TOLERANCE, riders
-from cmlnd.inequalities.indices import as_arc, demand_values, require_arc
-from cmlnd.inequalities.space import Point, X, Y
-from cmlnd.problem import Arc, Instance
+from cmlnd.inequalities.indices import demand_values
+from cmlnd.inequalities.space import Point
+from cmlnd.problem import Instance
 
 
 @dataclass(frozen=True, init=False)
-class Cover(Inequality):
-    """Inequality (16): a subband cannot hold all of `demands`."""
+class Cover(OneSubband):
+    """Inequality (16): a subband cannot hold all of some demands.
+
+    Parameters
+    ----------
+    arc : (str, str)
+        The virtual arc e.
+    subband : int
+        The subband w, counted from 1.
+    demands : iterable of int
+        The cover, by number from 1. `applies` tells whether they do exceed the capacity.
+
+    Examples
+    --------
+    >>> from cmlnd import complete_instance
+    >>> Cover(("A", "B"), 1, {1, 2, 3}).row(complete_instance(2, [4, 4, 4], subbands=2))
+    x[1,A:B,1] + x[2,A:B,1] + x[3,A:B,1] <= 2 y[A:B,1]
+    """
 
     family = "cover"
 
-    arc: Arc
-    subband: int
-    demands: frozenset[int]
-
-    def __init__(self, arc: Arc, subband: int, demands: Iterable[int]) -> None:
-        vars(self).update(arc=as_arc(arc), subband=subband, demands=frozenset(demands))
-
     def applies(self, instance: Instance) -> bool:
-        """The hypothesis of Proposition 4: together the demands are above the capacity."""
+        """The hypothesis of Proposition 4: together the demands are above the capacity.
+
+        Parameters
+        ----------
+        instance : Instance
+            Gives the values of the demands, and the capacity.
+        """
         values = demand_values(instance, self.demands)
         return sum(values) > instance.capacity
 
-    def row(self, instance: Instance) -> Row:
-        require_arc(instance, self.arc, self.subband)
-        demand_values(instance, self.demands)
-        riders = {X(k, self.arc, self.subband): 1 for k in sorted(self.demands)}
-        return Row({**riders, Y(self.arc, self.subband): 1 - len(self.demands)}, "<=", 0)
+    def _most(self) -> int:
+        return len(self.demands) - 1
 
     @classmethod
     def separate(cls, point: Point) -> Iterator[Cover]:
-        """The greedy heuristic of section 4.6. It passes over pairs, which are cliques."""
+        """The greedy heuristic of section 4.6. It passes over pairs, which are cliques.
+
+        Parameters
+        ----------
+        point : Point
+            The point to cut off. Only members that it violates are returned.
+        """
         sizes, room = point.space.sizes
         for arc, subband, x, y, (first, *others) in riders(point):
             chosen, load = [first], sizes[first]
@@ -53,7 +70,7 @@ class Cover(Inequality):
 
 
 def minimal_cover(demands: Sequence[int], sizes: Sequence[int], room: int) -> list[int]:
-    """`demands` (places in `sizes`) without those that an overload does not need, tried in order. Empty if they fit."""
+    """`demands` (indices of `sizes`) less those that an overload does not need, tried in order. Empty if they fit."""
     excess, cover = sum(sizes[k] for k in demands) - room, []
     if excess > 0:
         for k in demands:

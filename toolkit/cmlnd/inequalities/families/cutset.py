@@ -18,8 +18,15 @@ from cmlnd.problem import Instance, Node
 
 @dataclass(frozen=True, init=False)
 class Cutset(Inequality):
-    """Inequality (9): the subbands out of `side` (the paper's T) have room for the traffic out of it.
+    """Inequality (9): the subbands out of a set of nodes have room for the traffic out of it.
 
+    Parameters
+    ----------
+    side : iterable of str
+        The paper's T: some of the virtual nodes, but not all.
+
+    Examples
+    --------
     >>> from cmlnd import complete_instance
     >>> Cutset({"A"}).row(complete_instance(3, [4, 4, 4], subbands=3))
     y[A:B] + y[A:C] >= 2
@@ -33,7 +40,13 @@ class Cutset(Inequality):
         vars(self).update(side=as_side(side))
 
     def required(self, instance: Instance) -> int:
-        """The right side, ⌈D(K⁺(T)) / C⌉."""
+        """The right side, ⌈D(K⁺(T)) / C⌉.
+
+        Parameters
+        ----------
+        instance : Instance
+            Gives the demands and the capacity.
+        """
         traffic = sum(demand.value for demand in instance.leaving(self.side).values())
         return ceil(traffic / instance.capacity)
 
@@ -42,7 +55,13 @@ class Cutset(Inequality):
 
     @classmethod
     def separate(cls, point: Point) -> Iterator[Cutset]:
-        """Both heuristics of section 4.3: what an origin reaches, or else a random side; then minimum cuts in y."""
+        """Both heuristics of section 4.3: what an origin reaches, or else a random side; then minimum cuts in y.
+
+        Parameters
+        ----------
+        point : Point
+            The point to cut off. Only members that it violates are returned.
+        """
         instance, y = point.instance, by_arc(point.y)
         installed, nodes = weighted(instance.virtual_arcs, y), instance.virtual_nodes
         flows = [Flow(installed, *ends) for ends in dict.fromkeys(demand[:2] for demand in instance.demands)]

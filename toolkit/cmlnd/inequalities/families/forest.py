@@ -16,7 +16,7 @@ from cmlnd.exact.inequality import Inequality
 from cmlnd.exact.row import Row
 from cmlnd.inequalities.families._separation import TOLERANCE, ZERO, by_arc
 from cmlnd.inequalities.families.packing_cutset import blockers
-from cmlnd.inequalities.indices import as_arc, as_side, demand_values, require_arc, require_roadms
+from cmlnd.inequalities.indices import as_arc, as_side, demand_values, require_design_arcs, require_roadms
 from cmlnd.inequalities.space import Point, Space, Variable, X, Y
 from cmlnd.problem import Arc, Instance, Node
 from cmlnd.problem.instance import node_name
@@ -29,14 +29,27 @@ _KEPT = 20
 
 @dataclass(frozen=True, init=False)
 class Forest(Inequality):
-    """The subbands that carry `demands` between the parts of a partition are enough to connect what those connect.
+    """The subbands that carry demands between the parts of a partition are enough to connect what those connect.
 
-    Each of `merged` is one part, and each other node is a part of its own. With the parts as nodes, a component of the
-    demands' graph that has n nodes needs n − 1 subbands, or n if it has a directed cycle. Arcs from the `sink` to
-    what must reach it need not be counted, or else those to the `source` from what it must reach; its component then
-    needs n − 1. As in `PackingCutset`, subbands that are not blocked are counted on `design_arcs` (by default all),
-    and the demands themselves on the other arcs.
+    The paper lacks this family. With the parts as nodes, a component of the demands' graph that has n nodes needs n − 1
+    subbands, or n if it has a directed cycle. The component of a source or a sink needs n − 1.
 
+    Parameters
+    ----------
+    demands : iterable of int, optional
+        The demands S, by number from 1; by default all.
+    merged : iterable of iterables of str
+        Disjoint sets of virtual nodes. Each is one part, and each other node is a part of its own.
+    design_arcs : iterable of (str, str), optional
+        As in `PackingCutset`, subbands that are not blocked are counted on these arcs between parts (by default all),
+        and the demands themselves on the others.
+    source : str, optional
+        A node. Arcs to its part, from the parts that it must reach, are not counted.
+    sink : str, optional
+        A node, instead of a source. Arcs from its part, to the parts that must reach it, are not counted.
+
+    Examples
+    --------
     >>> from cmlnd import complete_instance
     >>> instance = complete_instance(4, [], subbands=2).replace(demands=[("A", "C", 1), ("A", "D", 1), ("B", "C", 1)])
     >>> Forest(sink="C").row(instance)
@@ -82,9 +95,7 @@ class Forest(Inequality):
         part = {node: part.get(node, node) for node in instance.virtual_nodes}
         between = [(u, v) for u, v in instance.virtual_arcs if part[u] != part[v]]
         design = frozenset(between) if self.design_arcs is None else self.design_arcs
-        for arc in sorted(design.difference(between)):
-            require_arc(instance, arc)
-            raise InputError(f"the design arc {':'.join(arc)} lies within one part")
+        require_design_arcs(instance, design, between, "lies within one part")
         chosen = sorted(k - 1 for k in demands)
         pairs = frozenset((part[instance.demands[k].origin], part[instance.demands[k].destination]) for k in chosen)
         required, free = _rooted(pairs, part[root], self.sink is not None) if root else (_required(pairs), frozenset())
@@ -97,7 +108,13 @@ class Forest(Inequality):
 
     @classmethod
     def separate(cls, point: Point) -> Iterator[Forest]:
-        """A heuristic: grow the most promising connected sets S a demand at a time, merging nodes greedily for each."""
+        """A heuristic: grow the most promising connected sets S a demand at a time, merging nodes greedily for each.
+
+        Parameters
+        ----------
+        point : Point
+            The point to cut off. Only members that it violates are returned.
+        """
         instance, x, y = point.instance, by_arc(point.x), by_arc(point.y)
         nodes, (sizes, room) = instance.virtual_nodes, point.space.sizes
         ends = [(nodes.index(d.origin), nodes.index(d.destination)) for d in instance.demands]

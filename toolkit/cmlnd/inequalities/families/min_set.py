@@ -24,10 +24,21 @@ _EXHAUSTIVE = 6  # demands on an arc
 
 @dataclass(frozen=True, init=False)
 class MinSetI(Inequality):
-    """Inequality (17): of `demands` (the paper's S), `arc` carries at most `p` more than it has subbands.
+    """Inequality (17): of some demands, an arc carries at most `p` more than it has subbands.
 
-    `p` defaults to the least valid value, |S| − BP(S).
+    It is meant for the single polytope, where a demand rides at most one subband of an arc.
 
+    Parameters
+    ----------
+    arc : (str, str)
+        The virtual arc e.
+    demands : iterable of int
+        The paper's S, by number from 1.
+    p : int, optional
+        The constant on the right. None stands for the least valid value, `least_p`.
+
+    Examples
+    --------
     >>> from cmlnd import complete_instance
     >>> MinSetI(("A", "B"), {1, 2, 3}).row(complete_instance(2, [4, 4, 4], subbands=3))
     x[1,A:B] + x[2,A:B] + x[3,A:B] <= y[A:B] + 1
@@ -44,6 +55,13 @@ class MinSetI(Inequality):
         vars(self).update(arc=as_arc(arc), demands=frozenset(demands), p=None if p is None else whole(p, "p"))
 
     def least_p(self, instance: Instance) -> int:
+        """The least valid p, |S| − BP(S).
+
+        Parameters
+        ----------
+        instance : Instance
+            Gives the values of the demands, and the capacity.
+        """
         return len(self.demands) - bin_count(demand_values(instance, self.demands), instance.capacity)
 
     def row(self, instance: Instance) -> Row:
@@ -54,6 +72,11 @@ class MinSetI(Inequality):
         """On each arc the most violated of some candidates for S, grown while p stays the same.
 
         It is exact on an arc that carries at most six demands.
+
+        Parameters
+        ----------
+        point : Point
+            The point to cut off. Only members that it violates are returned.
         """
         sizes, room = point.space.sizes
         largest_first = sorted(range(len(sizes)), key=lambda k: -sizes[k])
@@ -72,9 +95,26 @@ class MinSetI(Inequality):
 
 @dataclass(frozen=True, init=False)
 class MinSetII(Inequality):
-    """Inequality (19): of `demands`, `arc` carries at most `q` to a subband, and `p` more.
+    """Inequality (19): of some demands, an arc carries at most `q` to a subband, and `p` more.
 
-    `p` defaults to the least value that Proposition 6 allows.
+    It is meant for the single polytope, where a demand rides at most one subband of an arc.
+
+    Parameters
+    ----------
+    arc : (str, str)
+        The virtual arc e.
+    demands : iterable of int
+        The paper's S, by number from 1.
+    q : int
+        The coefficient of y, at least 2.
+    p : int, optional
+        The constant on the right. None stands for the least value that Proposition 6 allows, `least_p`.
+
+    Examples
+    --------
+    >>> from cmlnd import complete_instance
+    >>> MinSetII(("A", "B"), {1, 2, 3}, q=2).row(complete_instance(2, [4, 4, 4], subbands=3))
+    x[1,A:B] + x[2,A:B] + x[3,A:B] <= 2 y[A:B]
     """
 
     family = "min-set-2"
@@ -90,7 +130,13 @@ class MinSetII(Inequality):
         vars(self).update(arc=as_arc(arc), demands=frozenset(demands), q=whole(q, "q", 2), p=p)
 
     def least_p(self, instance: Instance) -> int:
-        """The largest |S′| − q BP(S′) over subsets S′. Of each size, the smallest demands pack best."""
+        """The largest |S′| − q BP(S′) over subsets S′. Of each size, the smallest demands pack best.
+
+        Parameters
+        ----------
+        instance : Instance
+            Gives the values of the demands, and the capacity.
+        """
         values = sorted(demand_values(instance, self.demands))
         return max(n - self.q * bin_count(values[:n], instance.capacity) for n in range(len(values) + 1))
 
@@ -99,7 +145,13 @@ class MinSetII(Inequality):
 
     @classmethod
     def separate(cls, point: Point) -> Iterator[MinSetII]:
-        """On each arc the most violated over every useful q and the same candidates for S as in Min Set I."""
+        """On each arc the most violated over every useful q and the same candidates for S as in Min Set I.
+
+        Parameters
+        ----------
+        point : Point
+            The point to cut off. Only members that it violates are returned.
+        """
         sizes, room = point.space.sizes
         for arc, carried, x, y in _loaded_arcs(point, 2):
             values, ranking = tuple(sizes[k] for k in carried), _ranking(x)
@@ -131,7 +183,7 @@ def _loaded_arcs(point: Point, q: int) -> Iterator[tuple[Arc, list[int], NDArray
 
 
 def _ranking(x: NDArray[np.float64]) -> tuple[int, ...]:
-    """The places of `x` by falling value, where the order matters."""
+    """The indices of `x` by falling value, where the order matters."""
     return tuple(range(len(x)) if len(x) <= _EXHAUSTIVE else np.argsort(-x, kind="stable").tolist())
 
 

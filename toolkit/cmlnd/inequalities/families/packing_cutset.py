@@ -11,7 +11,7 @@ from cmlnd.errors import InputError
 from cmlnd.exact.inequality import Inequality
 from cmlnd.exact.row import Row
 from cmlnd.inequalities.families._separation import TOLERANCE, ZERO, Flow, by_arc, weighted
-from cmlnd.inequalities.indices import as_arc, as_side, cut_arcs, demand_values, require_arc
+from cmlnd.inequalities.indices import as_arc, as_side, cut_arcs, demand_values, require_design_arcs
 from cmlnd.inequalities.space import Point, Space, Variable, X, Y
 from cmlnd.inequalities.subsets import subsets
 from cmlnd.problem import Arc, Instance, Node
@@ -22,11 +22,22 @@ _EXHAUSTIVE = 5  # demands out of a side
 
 @dataclass(frozen=True, init=False)
 class PackingCutset(Inequality):
-    """The `demands` S, which leave `side`, need BP(S) subbands on the way out, and cannot use those that are blocked.
+    """Demands S that leave a set of nodes need BP(S) subbands on the way out, and cannot use those that are blocked.
 
-    A subband is blocked if it carries a demand above C/2 that fits with none of S. As in (10), subbands are counted
-    on `design_arcs`, and the demands of S on the other arcs of the cut. The defaults are all demands and all arcs.
+    The paper lacks this family. A subband is blocked if it carries a demand above C/2 that fits with none of S.
 
+    Parameters
+    ----------
+    side : iterable of str
+        The paper's T: some of the virtual nodes, but not all.
+    demands : iterable of int, optional
+        The demands S, by number from 1. Each must leave `side`; the default is all that do.
+    design_arcs : iterable of (str, str), optional
+        The F of (10): subbands are counted on these arcs of the cut (by default all), and the demands of S on the
+        others.
+
+    Examples
+    --------
     >>> from cmlnd import complete_instance
     >>> PackingCutset({"A"}, {2, 3, 4}).row(complete_instance(3, [7, 4, 4, 4], subbands=4))
     y[A:B] + y[A:C] >= x[1,A:B] + x[1,A:C] + 2
@@ -54,9 +65,7 @@ class PackingCutset(Inequality):
         demand_values(instance, demands)
         for k in sorted(demands.difference(leaving)):
             raise InputError(f"demand {k} does not leave the side")
-        for arc in sorted(design.difference(cut)):
-            require_arc(instance, arc)
-            raise InputError(f"the design arc {':'.join(arc)} does not leave the side")
+        require_design_arcs(instance, design, cut, "does not leave the side")
         (sizes, room), chosen = Space(instance).sizes, sorted(k - 1 for k in demands)
         terms: dict[Variable, int] = {Y(arc): 1 for arc in cut if arc in design}
         terms |= {X(k + 1, arc): 1 for arc in cut if arc not in design for k in chosen}
@@ -69,6 +78,11 @@ class PackingCutset(Inequality):
 
         The sides are the minimum cuts in y, the sets of one or two nodes, and their complements. Up to five nodes and
         five demands it is exact.
+
+        Parameters
+        ----------
+        point : Point
+            The point to cut off. Only members that it violates are returned.
         """
         instance, x, y = point.instance, by_arc(point.x), by_arc(point.y)
         (sizes, room), nodes = point.space.sizes, instance.virtual_nodes

@@ -31,8 +31,18 @@ _KEPT = 20
 class PackingMetric(Inequality):
     """Σ length × subbands is at least the bins needed for as many copies of each demand as its ends are far apart.
 
-    `lengths` gives arcs a whole length, or lists arcs of length 1; the others have length 0. Every path of the three
-    demands below has an arc from an earlier node to a later one, and the three do not fit in one subband:
+    The paper lacks this family.
+
+    Parameters
+    ----------
+    lengths : mapping of arc to int, or iterable of arcs
+        Whole lengths of virtual arcs, up to 20, or the arcs of length 1. The others have length 0. The attribute holds
+        the (arc, length) pairs in order, without those of length 0.
+
+    Examples
+    --------
+    Every path of these three demands has an arc from an earlier node to a later one, and the three do not fit in one
+    subband:
 
     >>> from cmlnd import complete_instance
     >>> instance = complete_instance(3, [], subbands=3).replace(demands=[("A", "B", 4), ("A", "C", 4), ("B", "C", 4)])
@@ -53,7 +63,13 @@ class PackingMetric(Inequality):
         vars(self).update(lengths=tuple(sorted((arc, length) for arc, length in checked.items() if length)))
 
     def distances(self, instance: Instance) -> list[int]:
-        """For each demand, the length of its shortest path."""
+        """For each demand, the length of its shortest path.
+
+        Parameters
+        ----------
+        instance : Instance
+            Gives the virtual layer and the demands.
+        """
         graph = nx.DiGraph()
         graph.add_edges_from(instance.virtual_arcs, weight=0)
         for arc, length in self.lengths:
@@ -68,7 +84,13 @@ class PackingMetric(Inequality):
 
     @classmethod
     def separate(cls, point: Point) -> Iterator[PackingMetric]:
-        """A heuristic: start with every arc long, and keep shortening the arc that leaves the least slack."""
+        """A heuristic: start with every arc long, and keep shortening the arc that leaves the least slack.
+
+        Parameters
+        ----------
+        point : Point
+            The point to cut off. Only members that it violates are returned.
+        """
         instance, (sizes, room) = point.instance, point.space.sizes
         index = {node: i for i, node in enumerate(instance.virtual_nodes)}
         y = np.zeros((len(index), len(index)))

@@ -30,11 +30,25 @@ _LARGEST_DENOMINATOR = 60
 
 @dataclass(frozen=True, init=False)
 class WeightedMinSet(Inequality):
-    """The `weights` of the demands on `arc` add up to at most `q` for each subband, and p more.
+    """The weights of the demands on an arc add up to at most `q` for each subband, and p more.
 
-    p is the largest weight(S) − q BP(S) over sets S. Only the given `subbands` are counted, by default all; on fewer,
-    a smaller p may be valid too. Where p is 0, the inequality holds for the printed polytope too.
+    The paper lacks this family. p is `least_p`. It is meant for the single polytope, but where p is 0, it holds for the
+    printed polytope too.
 
+    Parameters
+    ----------
+    arc : (str, str)
+        The virtual arc e.
+    weights : mapping of int to int
+        A whole weight for up to 14 demands, by their number from 1. The attribute holds the (demand, weight) pairs in
+        order, without those of weight 0.
+    q : int
+        The coefficient of y, at least 1.
+    subbands : iterable of int, optional
+        The subbands that are counted; by default all. On fewer, a smaller p may be valid too.
+
+    Examples
+    --------
     >>> from cmlnd import complete_instance
     >>> WeightedMinSet(("A", "B"), {1: 2, 2: 1, 3: 1, 4: 1}, 2).row(complete_instance(2, [7, 4, 4, 4], subbands=4))
     2 x[1,A:B] + x[2,A:B] + x[3,A:B] + x[4,A:B] <= 2 y[A:B]
@@ -60,6 +74,13 @@ class WeightedMinSet(Inequality):
         vars(self).update(arc=as_arc(arc), weights=pairs, q=whole(q, "q", 1), subbands=chosen)
 
     def least_p(self, instance: Instance) -> int:
+        """The constant p: the largest weight(S) − q BP(S) over sets S of demands.
+
+        Parameters
+        ----------
+        instance : Instance
+            Gives the values of the demands, and the capacity.
+        """
         demand_values(instance, dict(self.weights))
         sizes, room = Space(instance).sizes
         members, bins = _packings(tuple(sizes[k - 1] for k, _ in self.weights), room)
@@ -75,7 +96,13 @@ class WeightedMinSet(Inequality):
 
     @classmethod
     def separate(cls, point: Point) -> Iterator[WeightedMinSet]:
-        """On each arc the best weights over all subbands, from an LP. It is exact up to eight demands on the arc."""
+        """On each arc the best weights over all subbands, from an LP. It is exact up to eight demands on the arc.
+
+        Parameters
+        ----------
+        point : Point
+            The point to cut off. Only members that it violates are returned.
+        """
         from scipy.optimize import linprog  # takes a while to import
 
         x, y, (sizes, room) = by_arc(point.x), by_arc(point.y), point.space.sizes

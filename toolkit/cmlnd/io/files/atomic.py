@@ -25,7 +25,7 @@ def check_writable(path: FilePath) -> Path:
 
 @contextmanager
 def replacing(path: FilePath) -> Iterator[Path]:
-    """A temporary path with the same suffix. What is written there takes the place of `path` if the block ends well."""
+    """A temporary path with the same suffix. What is written there replaces `path` if the block ends well."""
     target = as_path(path)
     with _reporting(target):
         if _is_stream(target):

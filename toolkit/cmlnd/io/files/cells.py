@@ -23,7 +23,7 @@ _GROUPED = {
 }
 
 
-class Row(NamedTuple):
+class SheetRow(NamedTuple):
     number: int
     cells: list[Cell]  # without padding, and with no empty cell at the end
 
@@ -36,7 +36,7 @@ class Sheet:
     """The rows that are not empty. `title` is a worksheet's name, and `separator` a CSV file's."""
 
     file: str
-    rows: list[Row] = field(default_factory=list)
+    rows: list[SheetRow] = field(default_factory=list)
     title: str | None = None
     separator: str = ""
 
@@ -44,9 +44,9 @@ class Sheet:
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
-            self.rows.append(Row(number, cells))
+            self.rows.append(SheetRow(number, cells))
 
-    def location(self, row: Row, column: int | None = None) -> str:
+    def location(self, row: SheetRow, column: int | None = None) -> str:
         if self.title is None:
             return f"{self}, line {row.number}" + ("" if column is None else f", column {column + 1}")
         return f"{self}, row {row.number}" if column is None else f"{self}, cell {_letters(column)}{row.number}"

@@ -33,7 +33,7 @@ class _Decimal(Decimal):
 
 
 def load(path: FilePath) -> tuple[Any, Location]:
-    """The document in a file, and its place for error messages."""
+    """The document in a file, and its location for error messages."""
     text = read_text(path)
     with at(path):
         return loads(text), Location(str(path), text)

@@ -89,13 +89,13 @@ def decode(data: bytes, *, encoding: str | None = None, notes: list[str] | None 
 
 
 def located(location: object, error: InputError | str) -> InputError:
-    """`error` with the place in front, such as a file and a line."""
+    """`error` with its location in front, such as a file and a line."""
     return (LimitError if isinstance(error, LimitError) else InputError)(f"{location}: {error}")
 
 
 @contextmanager
 def at(location: object) -> Iterator[None]:
-    """Put `place` in front of any `InputError` from the block."""
+    """Put `location` in front of any `InputError` from the block."""
     try:
         yield
     except InputError as error:

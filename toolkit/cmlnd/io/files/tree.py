@@ -92,7 +92,7 @@ def parse_xml(text: str, file: str) -> Element:
             pieces.clear()
 
     def refuse(name: str, *_: object) -> None:
-        raise InputError(f"the XML entity {excerpt(name)} is not expanded; write its text in place")
+        raise InputError(f"the XML entity {excerpt(name)} is not expanded; write its text instead")
 
     parser.buffer_text = parser.specified_attributes = True
     parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, pieces.append

@@ -10,15 +10,14 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from fractions import Fraction
 from itertools import chain
-from math import isfinite
 from typing import Any, NamedTuple
 
-from cmlnd._text import count, excerpt, unknown
+from cmlnd._text import count, some, unknown
 from cmlnd.errors import InputError
-from cmlnd.exact.numbers import exact, require_at_most, spell
-from cmlnd.io.files.text import located
+from cmlnd.exact.numbers import amount, require_at_most
+from cmlnd.io.files.text import at, located
 from cmlnd.problem import Node, limits
-from cmlnd.problem.instance import node_name
+from cmlnd.problem.instance import as_position, node_name
 
 _SPELLING_CHECK_NODES = 300
 _TO_ITSELF = ("traffic from a node to itself in", "demand")
@@ -85,13 +84,8 @@ class Draft:
         return node
 
     def add_position(self, location: object, node: Node, position: Any) -> None:
-        try:
-            x, y = map(float, position if isinstance(position, list | tuple) else ())
-        except (TypeError, ValueError, OverflowError):
-            x = y = float("nan")
-        if not (isfinite(x) and isfinite(y)):
-            raise located(location, f"the position of {node!r} must be two numbers, not {excerpt(position)}")
-        self.positions[node] = (x, y)
+        with at(location):
+            self.positions[node] = as_position(node, position)
 
     def add_link(
         self, location: object, source: object, target: object, cost: object = None, length: object = None
@@ -182,7 +176,7 @@ class Draft:
                 found = self.ids
                 self.notes.append("matched the demands to the nodes by id, not by label")
             elif missing := list(dict.fromkeys(name for item in items for name in item[:2] if name not in found)):
-                others = ", ".join(map(repr, missing[1:9])) + (", …" if missing[9:] else "")
+                others = some([repr(name) for name in missing[1:10]], 8)
                 error = f"{unknown('node', missing[0], self.nodes)}{f' (also unknown: {others})' if others else ''}"
                 raise located(locations[missing[0]], error)
             elif changed := sorted(name for name in locations if _plain(name) != _plain(found[name])):
@@ -217,14 +211,6 @@ class Draft:
                 + (", at the lowest cost and length" if differing else "")
             )
         self.links = list(kept.values())
-
-
-def amount(value: object, what: str) -> Fraction:
-    """An exact number that is not negative."""
-    number = exact(value, what)
-    if number.numerator < 0:
-        raise InputError(f"{what} is negative: {spell(number)}")
-    return number
 
 
 def loose(name: str) -> str:

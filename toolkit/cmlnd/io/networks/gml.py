@@ -9,7 +9,7 @@ from cmlnd.errors import InputError
 from cmlnd.io.files.text import HEAD, located
 from cmlnd.io.files.tree import Element, TreeBuilder
 from cmlnd.io.networks.draft import Draft
-from cmlnd.io.networks.graphs import Item, add_graph
+from cmlnd.io.networks.graphs import Item, add_graph, only_graph
 
 _GML = re.compile(r"""(^[ \t]*|"[ \t]+)graph\s{0,99}\[""", re.I | re.M)
 _TOKEN = re.compile(r'"[^"]*"?|[\[\]\n]|#[^\n]*|[^\s\[\]"]+')
@@ -20,10 +20,7 @@ def from_text(text: str, file: str) -> Draft | None:
     if not _GML.search(text, 0, HEAD):
         return None
     draft = Draft(file, "GML")
-    graphs = _parse(text, file).all("graph")
-    if len(graphs) != 1:
-        raise located(file, f"expected one graph, but found {len(graphs)}")
-    graph = graphs[0]
+    graph = only_graph(_parse(text, file), file)
     nodes, edges = (
         [Item(f"{file}, line {e.line}", _attributes(e)) for e in graph.all(tag)] for tag in ("node", "edge")
     )

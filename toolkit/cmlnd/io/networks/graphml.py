@@ -7,10 +7,9 @@ from xml.etree import ElementTree
 
 from cmlnd.exact.numbers import spell
 from cmlnd.io.files.exact_json import fold
-from cmlnd.io.files.text import located
 from cmlnd.io.files.tree import Element
 from cmlnd.io.networks.draft import Draft
-from cmlnd.io.networks.graphs import ATTRIBUTES, Item, add_graph
+from cmlnd.io.networks.graphs import ATTRIBUTES, Item, add_graph, only_graph
 from cmlnd.problem import Solution
 
 _KEYS = {
@@ -32,10 +31,7 @@ def from_xml(root: Element, file: str) -> Draft | None:
     if root.tag != "graphml":
         return None
     draft = Draft(file, "GraphML")
-    graphs = root.all("graph")
-    if len(graphs) != 1:
-        raise located(file, f"expected one graph, but found {len(graphs)}")
-    graph, keys = graphs[0], root.all("key")
+    graph, keys = only_graph(root, file), root.all("key")
     names = {key.attribute("id"): fold(key.attribute("attr.name") or key.attribute("id") or "") for key in keys}
     defaults = {
         (key.attribute("for") or "all", name): key.value("default")
@@ -93,12 +89,12 @@ def design_graphml(design: Solution) -> str:
     for node in instance.nodes:
         position = dict(zip("xy", instance.positions.get(node, ())))
         add(graph, "node", {"roadm": json.dumps(node in roadms), **position}, id=node)
-    lit: dict[tuple[str, str], list[int]] = {fibre: [] for fibre in instance.fibres}
+    subbands: dict[tuple[str, str], list[int]] = {fibre: [] for fibre in instance.fibres}
     for lightpath in sorted(design.lightpaths):
         for fibre in lightpath.fibres:
-            lit[fibre].append(int(lightpath.subband))
+            subbands[fibre].append(int(lightpath.subband))
     for (u, v), cost in instance.fibres.items():
-        add(graph, "edge", {"layer": "fibre", "cost": spell(cost), "subbands": lit[u, v]}, source=u, target=v)
+        add(graph, "edge", {"layer": "fibre", "cost": spell(cost), "subbands": subbands[u, v]}, source=u, target=v)
     for index, ((subband, path), load) in enumerate(zip(design.lightpaths, design.loads)):
         data = {"lightpath": index, "subband": subband, "path": json.dumps(path, ensure_ascii=False)}
         add(graph, "edge", {"layer": "lightpath", **data, "load": spell(load)}, source=path[0], target=path[-1])

@@ -8,10 +8,11 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from cmlnd._text import count, unknown
+from cmlnd._text import count, one_of
 from cmlnd.errors import InputError
 from cmlnd.exact.numbers import require_at_most
 from cmlnd.io.files.text import at, located
+from cmlnd.io.files.tree import Element
 from cmlnd.io.networks.draft import Draft
 from cmlnd.problem import Node, limits
 
@@ -54,6 +55,12 @@ def add_graph(draft: Draft, graph: Mapping[str, Any], nodes: list[Item], edges: 
         draft.notes.append("took each directed edge for a fibre in both directions")
 
 
+def only_graph(root: Element, file: str) -> Element:
+    if len(graphs := root.all("graph")) != 1:
+        raise located(file, f"expected one graph, but found {len(graphs)}")
+    return graphs[0]
+
+
 def identifier(value: object) -> str:
     return unicodedata.normalize("NFC", str(value).strip())
 
@@ -92,9 +99,7 @@ def _add_position(draft: Draft, name: Node, node: Mapping[str, Any]) -> None:
 def _end(draft: Draft, location: object, edge: Mapping[str, Any], key: str) -> Node:
     if edge.get(key) is None:
         raise located(location, f"an edge has no {key}")
-    if (name := identifier(edge[key])) not in draft.ids:
-        raise located(location, unknown("node id", name, draft.ids))
-    return draft.ids[name]
+    return draft.ids[one_of("node id", identifier(edge[key]), draft.ids, location)]
 
 
 def _first_text(attributes: Mapping[str, Any], keys: Iterable[str]) -> str:

@@ -10,7 +10,7 @@ from typing import Literal
 
 from cmlnd._text import excerpt, unknown
 from cmlnd.errors import InputError
-from cmlnd.io.files.cells import Cell, Row, Sheet, is_number
+from cmlnd.io.files.cells import Cell, Sheet, SheetRow, is_number
 from cmlnd.io.files.text import located
 from cmlnd.io.networks.draft import loose
 
@@ -85,7 +85,7 @@ def plain_list(sheet: Sheet) -> Layout | None:
     return Layout("list", None if is_number(first.cells[2]) else index, {"source": 0, "target": 1, "figure": 2})
 
 
-def check_spelling(sheet: Sheet, header: Row, used: set[int], needed: int = 1) -> None:
+def check_spelling(sheet: Sheet, header: SheetRow, used: set[int], needed: int = 1) -> None:
     """Raise an error if `needed` of the unused headings are nearly ones that we know."""
     slips: list[InputError] = []
     for column, cell in enumerate(header.cells[:HEADER_ROWS]):
@@ -98,7 +98,7 @@ def check_spelling(sheet: Sheet, header: Row, used: set[int], needed: int = 1) -
         raise slips[0]
 
 
-def is_remark(row: Row) -> bool:
+def is_remark(row: SheetRow) -> bool:
     first = str(row.cells[0])
     return first.startswith("# ") or first == "#" or (first.startswith("#") and len(row.cells) == 1)
 
@@ -121,7 +121,7 @@ def words(cell: Cell) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", text.casefold())
 
 
-def _ranks(row: Row) -> dict[str, list[tuple[int, int]]]:
+def _ranks(row: SheetRow) -> dict[str, list[tuple[int, int]]]:
     """For each role, the columns that could have it, each with its rank."""
     found: dict[str, list[tuple[int, int]]] = {}
     for column, cell in enumerate(row.cells[:200]):
@@ -139,7 +139,9 @@ def _ranks(row: Row) -> dict[str, list[tuple[int, int]]]:
     return found
 
 
-def _columns(sheet: Sheet, row: Row, ranks: dict[str, list[tuple[int, int]]], roles: tuple[str, ...]) -> dict[str, int]:
+def _columns(
+    sheet: Sheet, row: SheetRow, ranks: dict[str, list[tuple[int, int]]], roles: tuple[str, ...]
+) -> dict[str, int]:
     columns: dict[str, int] = {}
     starts = [column for _, column in ranks.get("source", ())]
     if starts and "" in row.cells[starts[0] : starts[-1]]:
@@ -183,6 +185,8 @@ def _matrix(sheet: Sheet, index: int) -> Layout | None:
         return None
     shared = len(labels & {loose(str(name)) for name in names})
     marked = corner == "" or {"from", "origin", "source", "od"} & set(words(corner))
-    if 2 * shared > min(len(labels), len(names)) or (marked and not _ranks(Row(0, names)).keys() & {"target", *_WORDS}):
+    if 2 * shared > min(len(labels), len(names)) or (
+        marked and not _ranks(SheetRow(0, names)).keys() & {"target", *_WORDS}
+    ):
         return Layout("matrix", index, {"source": left, "target": left + (not cornerless)})
     return None

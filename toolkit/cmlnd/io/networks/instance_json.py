@@ -2,12 +2,11 @@
 
 from typing import Any
 
-from cmlnd._text import excerpt, unknown
-from cmlnd.errors import InputError
-from cmlnd.exact.numbers import require_at_most
+from cmlnd._text import excerpt, one_of
+from cmlnd.exact.numbers import amount, require_at_most
 from cmlnd.io.files.exact_json import Location, dumps, known_keys, listed, require_format
 from cmlnd.io.files.text import at, located
-from cmlnd.io.networks.draft import Draft, amount
+from cmlnd.io.networks.draft import Draft
 from cmlnd.problem import Instance, Node, limits
 
 FORMAT = 1
@@ -101,14 +100,10 @@ def _check_sizes(parts: dict[str, Any], location: Location) -> None:
 
 
 def _declared(draft: Draft, name: object, location: Location) -> Node:
-    try:
+    with at(location):
         if (node := draft.spelling(name)) not in draft.nodes:
             node = draft.resolve([node]).get(node, node)
-        if node not in draft.nodes:
-            raise unknown("node", node, draft.nodes)
-    except InputError as error:
-        raise located(location, error) from None
-    return node
+        return one_of("node", node, draft.nodes)
 
 
 WRITERS = {(Instance, ".json"): lambda instance: dumps(to_document(instance)) + "\n"}

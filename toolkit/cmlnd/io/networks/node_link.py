@@ -29,7 +29,7 @@ def from_json(document: Any, location: Location) -> Draft | None:
     ids = {identifier(node.get("id")) for _, node in nodes}
     ends = [edge.get(key) for _, edge in edges for key in ("source", "target")]
     if all(type(end) is int for end in ends) and ends and not any(identifier(end) in ids for end in ends):
-        # Early networkx and D3 give an edge's ends as places in the list of nodes.
+        # Early networkx and D3 give an edge's ends as indices into the list of nodes.
         nodes = [Item(where, {"name": node.get("id"), **node, "id": i}) for i, (where, node) in enumerate(nodes)]
     add_graph(draft, {**parts, **graph}, nodes, edges, parts.get("directed") is True)
     if graph.get("demands") is not None:

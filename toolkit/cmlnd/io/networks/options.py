@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from math import asin, cos, dist, radians, sin, sqrt
 from numbers import Integral
-from typing import Any, Literal
+from typing import Literal
 
-from cmlnd._text import count, excerpt
+from cmlnd._text import count, excerpt, some
 from cmlnd.errors import InputError
-from cmlnd.exact.numbers import Number, exact, require_at_most, spell, whole
+from cmlnd.exact.numbers import Number, amount, exact, positive, require_at_most, spell, whole
 from cmlnd.io.files.text import at, located
-from cmlnd.io.networks.draft import Draft, DraftDemand, DraftLink, amount
+from cmlnd.io.networks.draft import Draft, DraftDemand, DraftLink
 from cmlnd.problem import Instance, Link, Node, limits
 from cmlnd.problem.instance import node_name
 from cmlnd.problem.recipes import DEFAULT_SUBBANDS, DEFAULT_UNIT_COST, largest_demands, paper_costs, random_demands
@@ -56,7 +56,7 @@ class Options:
         notes = list(draft.notes)
         if not draft.links and not draft.strict:
             raise located(draft.file, "there are no links; give a topology file as well")
-        capacity = draft.capacity if self.capacity is None else _positive(self.capacity, "the capacity")
+        capacity = draft.capacity if self.capacity is None else positive(self.capacity, "the capacity")
         if capacity is None and draft.strict:
             raise located(draft.file, "the key 'capacity' is missing; add it, or give the capacity as an option")
         if capacity == 0:
@@ -66,7 +66,7 @@ class Options:
             notes.append(f"assumed a capacity of {RANDOM_CAPACITY}")
         demands, label = self._chosen(draft, capacity, notes)
         if self.scale is not None:
-            factor = _positive(self.scale, "the scale")
+            factor = positive(self.scale, "the scale")
             demands = [demand._replace(value=demand.value * factor) for demand in demands]
             notes.append(f"multiplied the demands by {spell(factor)}")
         if capacity is None:
@@ -109,8 +109,7 @@ class Options:
             raise located(draft.file, "there are no demands; give a demand file as well, or ask for random demands")
         if number is None or (number >= total and draft.strict):
             return draft.demands, ""
-        ranked: Any = draft.demands
-        chosen: list[Any] = largest_demands(ranked, number)
+        chosen = largest_demands(draft.demands, number)
         if number < total:
             notes.append(f"kept the {number:,} largest of {total:,} demands{'' if self.demands else ', by default'}")
         return chosen, f"top{len(chosen)}"
@@ -137,8 +136,7 @@ class Options:
             DEFAULT_UNIT_COST if self.unit_cost is None else amount(self.unit_cost, "the unit cost"),
         )
         if self.unit_cost is None or self.subbands is None:
-            shown = ", ".join(map(spell, costs[:6])) + (", …" if costs[6:] else "")
-            notes.append(f"assumed {count(len(costs), 'subband')} costing {shown}")
+            notes.append(f"assumed {count(len(costs), 'subband')} costing {some([spell(cost) for cost in costs])}")
         return costs
 
     def _links(self, draft: Draft, notes: list[str]) -> list[Link]:
@@ -152,12 +150,6 @@ class Options:
             unused = "; give a cost per km to use the lengths" if any(link.length for link in draft.links) else ""
             notes.append(f"assumed a fibre cost of 1 on {count(unpriced, 'link')}{unused}")
         return [Link(*link[:2], Fraction(1) if link.cost is None else link.cost) for link in draft.links]
-
-
-def _positive(value: object, what: str) -> Fraction:
-    if (number := exact(value, what)) <= 0:
-        raise InputError(f"{what} must be positive, not {spell(number)}")
-    return number
 
 
 def _fitting(demands: list[DraftDemand], capacity: Fraction) -> list[DraftDemand]:

@@ -51,17 +51,43 @@ def read(
 ) -> Instance:
     """The instance in a file, or in a topology file and a demand file. The format is told from the content.
 
-    A source may also be "sndlib:NAME" or "small:NAME". The instance's `notes` say what was merged, assumed or ignored.
-    An option takes the place of what the files say:
+    An option overrides what the files say. The instance's `notes` say what was merged, assumed or ignored.
 
-    - `demands`: keep this many of the largest, or "all"; SNDlib's default to 10. With a `seed`, draw random ones.
-    - `scale` multiplies each demand. `split=True` cuts a demand above the capacity into full subbands and a rest.
-    - `capacity`: if the files have none, twice the largest demand.
-    - `subband_costs`, or `subbands` (5) that cost (1 + w) × `unit_cost` (10).
-    - `fibre_cost` (1) for each fibre, `cost_per_km` times its length, or their sum.
-    - `virtual_nodes`: the nodes with a ROADM.
-    - `encoding` and the `decimal` mark, where a file leaves them in doubt.
+    Parameters
+    ----------
+    source : path or str
+        A file (our JSON, SNDlib, GML, GraphML, node-link JSON, CSV or xlsx), "sndlib:NAME" or "small:NAME".
+    *more : path or str
+        Further sources, such as the demands for a topology.
+    demands : int or "all", optional
+        Keep this many of the largest. The default is 10 of SNDlib's demands, and all of any others.
+    seed : int, optional
+        Draw `demands` (10) random demands instead, with values in (0.2 C, C].
+    scale : number, optional
+        Multiplies each demand.
+    split : bool
+        Whether to cut a demand above the capacity into full subbands and a rest. Otherwise it is an error.
+    capacity : number, optional
+        The capacity C of a subband. If the files have none: twice the largest demand, or 100 for random demands.
+    subbands : int, optional
+        The number of subbands, |W|. If the files price none, it is 5.
+    unit_cost : number, optional
+        Subband w costs (1 + w) × `unit_cost`. If the files price none, it is 10.
+    subband_costs : iterable of numbers, optional
+        The cost c(w) of each subband, instead of `subbands` and `unit_cost`.
+    fibre_cost : number, optional
+        The cost b of each fibre. One that nothing prices costs 1.
+    cost_per_km : number, optional
+        A fibre costs this times its length, plus any `fibre_cost`.
+    virtual_nodes : iterable of str, optional
+        The nodes V1 that have a ROADM.
+    encoding : str, optional
+        The files' encoding, where they leave it in doubt.
+    decimal : {".", ","}, optional
+        The decimal mark of a table, where it is in doubt.
 
+    Examples
+    --------
     >>> read("sndlib:polska", demands=14, subbands=3)
     <Instance 'polska-top14': 12 nodes, 18 links, 14 demands, 3 subbands of capacity 396>
     """
@@ -83,8 +109,15 @@ def read(
 
 
 def small_instance(name: str) -> Instance:
-    """One of the tiny instances that `small_instances` lists.
+    """One of the tiny instances that ship with the package.
 
+    Parameters
+    ----------
+    name : str
+        One of `small_instances()`.
+
+    Examples
+    --------
     >>> small_instance("three-fours")
     <Instance 'three-fours': 2 nodes, 1 link, 3 demands, 2 subbands of capacity 10>
     """

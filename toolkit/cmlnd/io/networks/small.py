@@ -3,15 +3,19 @@
 from pathlib import Path
 
 from cmlnd._shipped import shipped
-from cmlnd._text import unknown
+from cmlnd._text import one_of
 
 
 def small_instances() -> list[str]:
-    """The names that `small_instance` takes."""
+    """The names that `small_instance` takes.
+
+    Examples
+    --------
+    >>> "three-fours" in small_instances()
+    True
+    """
     return sorted(path.stem for path in shipped("small_instances").glob("*.json"))
 
 
 def small_path(name: str) -> Path:
-    if name not in small_instances():
-        raise unknown("small instance", name, small_instances())
-    return shipped("small_instances") / f"{name}.json"
+    return shipped("small_instances") / f"{one_of('small instance', name, small_instances())}.json"

@@ -1,4 +1,4 @@
-"""SNDlib's native format. What it has no place for, we write in one comment line that other programs skip."""
+"""SNDlib's native format. What it has no field for, we write in one comment line that other programs skip."""
 
 from __future__ import annotations
 
@@ -11,11 +11,11 @@ from io import StringIO
 
 from cmlnd._text import excerpt, unknown
 from cmlnd.errors import InputError, LimitError
-from cmlnd.exact.numbers import require_at_most, spell
+from cmlnd.exact.numbers import amount, require_at_most, spell
 from cmlnd.io.files import exact_json
 from cmlnd.io.files.text import HEAD, MAX_NESTING, at, located
 from cmlnd.io.networks import instance_json
-from cmlnd.io.networks.draft import Draft, amount
+from cmlnd.io.networks.draft import Draft
 from cmlnd.problem import Instance, Node, limits
 
 LINK_FIGURES = ("the capacities, modules and costs of", "link")
@@ -50,8 +50,8 @@ def from_text(text: str, file: str) -> Draft | None:
     for location, words in _records(sections, "NODES", file):
         if words[0] in "()":
             raise located(location, "a node must start with its name")
-        placed = words[1:2] == ["("]
-        end = words.index(")") if placed else 0
+        has_position = words[1:2] == ["("]
+        end = words.index(")") if has_position else 0
         position = [word.rstrip(",") for word in words[2:end] if word != ","]
         draft.add_node(location, names.get(words[0], words[0]), position or None)
         draft.ignore("extra words after", "node", len(words) > end + 1)

@@ -2,9 +2,10 @@
 
 from fractions import Fraction
 
+from cmlnd.exact.numbers import amount
 from cmlnd.io.files.text import at, located
 from cmlnd.io.files.tree import Element
-from cmlnd.io.networks.draft import Draft, amount
+from cmlnd.io.networks.draft import Draft
 from cmlnd.io.networks.sndlib_native import HOP_LIMITS, LINK_FIGURES, PATHS
 
 _LINK_FIGURES = {"preinstalledmodule", "routingcost", "setupcost", "additionalmodules"}

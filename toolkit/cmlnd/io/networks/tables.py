@@ -11,7 +11,7 @@ from cmlnd._text import excerpt, unknown
 from cmlnd.errors import InputError
 from cmlnd.exact.numbers import require_at_most
 from cmlnd.io.files.atomic import plain_cell
-from cmlnd.io.files.cells import Cell, Numbers, Row, Sheet, is_number
+from cmlnd.io.files.cells import Cell, Numbers, Sheet, SheetRow, is_number
 from cmlnd.io.files.text import at, located
 from cmlnd.io.networks.draft import Draft, loose
 from cmlnd.io.networks.headers import Layout, check_spelling, is_blank, is_remark, is_total, words
@@ -33,7 +33,7 @@ class Table:
 
     def __post_init__(self) -> None:
         start = 0 if self.layout.header is None else self.layout.header + 1
-        self.header = self.sheet.rows[start - 1] if start else Row(0, [])
+        self.header = self.sheet.rows[start - 1] if start else SheetRow(0, [])
         self.rows = [row for row in self.sheet.rows[start:] if not is_remark(row) and row.cells != self.header.cells]
         self.titles = max(start - 1, 0)
         while not start and len(self.rows[self.titles].cells) < 2:
@@ -181,7 +181,7 @@ class Table:
         meaning = "links, with each entry as the cost" if draft.holds == "links" else "demands from row to column"
         draft.notes.append(f"took the matrix in {self.sheet} for {meaning}")
 
-    def _entries(self, draft: Draft, used: dict[str, int]) -> Iterator[Row]:
+    def _entries(self, draft: Draft, used: dict[str, int]) -> Iterator[SheetRow]:
         """The rows of a list, less any total. What is in the other columns is noted."""
         width = len(self.header.cells) or len(self.rows[0].cells)
         spare = [cell for column, cell in enumerate(self.header.cells) if column not in used.values() and cell != ""]
@@ -207,7 +207,7 @@ class Table:
                 draft.ignore("cells with no heading in", "row")
             yield row
 
-    def _name(self, row: Row, column: int, role: str) -> str:
+    def _name(self, row: SheetRow, column: int, role: str) -> str:
         if (cell := row.get(column)) == "":
             raise located(self.sheet.location(row, column), f"the {role} is missing")
         return plain_cell(str(cell))
@@ -216,7 +216,7 @@ class Table:
         cells = (row.get(column) for row in self.rows for column in columns)
         return Numbers(cells, self.sheet.separator, self.decimal, draft.notes)
 
-    def _number(self, numbers: Numbers, row: Row, column: int | None) -> Cell | None:
+    def _number(self, numbers: Numbers, row: SheetRow, column: int | None) -> Cell | None:
         if is_blank(cell := row.get(column)):
             return None
         try:

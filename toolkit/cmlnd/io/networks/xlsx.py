@@ -10,7 +10,7 @@ from typing import Any
 
 from cmlnd.errors import InputError, LimitError
 from cmlnd.exact.numbers import require_at_most
-from cmlnd.io.files.cells import MAX_CELLS, MAX_ROWS, Cell, Row, Sheet
+from cmlnd.io.files.cells import MAX_CELLS, MAX_ROWS, Cell, Sheet, SheetRow
 from cmlnd.io.files.text import MAX_FILE_BYTES, at, located
 from cmlnd.io.networks.headers import find_layout, plain_list
 from cmlnd.io.networks.tables import Table
@@ -59,7 +59,7 @@ def _sheets(data: bytes, file: str, notes: list[str]) -> Iterator[Sheet]:
                 raise LimitError(f"{sheet} is past the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells")
             for column, (saved, formula) in enumerate(zip(row, entered)):
                 if saved.value is None and formula.data_type == "f" and saved.data_type != "str":
-                    location = sheet.location(Row(number, []), column)
+                    location = sheet.location(SheetRow(number, []), column)
                     raise located(location, "this formula has no saved value; open the workbook and save it again")
             sheet.add(number, [_cell(cell.value) for cell in row])
         if sheet.rows:

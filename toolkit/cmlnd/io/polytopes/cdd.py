@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -12,7 +12,7 @@ from cmlnd.exact.numbers import Coefficient
 from cmlnd.exact.row import Row
 from cmlnd.exact.vectors import row_of, vector_of
 from cmlnd.io.files.text import at, located
-from cmlnd.io.polytopes.text import names_note, noted_names, number, require_size, size, split_lines
+from cmlnd.io.polytopes.text import joined, names_note, noted_names, number, require_size, size, split_lines
 from cmlnd.polyhedra import LinearSystem, PointSet
 
 _TYPES = ("integer", "rational", "real")
@@ -76,7 +76,7 @@ def dumps_points(points: PointSet) -> str:
 
 def dumps_rows(system: LinearSystem) -> str:
     equations = [i for i, row in enumerate(system.rows, 1) if row.sense == "=="]
-    linearity = [_joined(["linearity", len(equations), *equations])] if equations else []
+    linearity = [joined(["linearity", len(equations), *equations])] if equations else []
     # Neither program takes a matrix without rows, so the whole space is 1 >= 0.
     rows = [vector_of(row, system.variables) for row in system.rows or [Row({}, ">=", -1)]]
     return _dumps(["H-representation", *linearity], rows, system)
@@ -84,16 +84,12 @@ def dumps_rows(system: LinearSystem) -> str:
 
 def _dumps(heading: list[str], rows: Sequence[Sequence[Coefficient]], source: PointSet | LinearSystem) -> str:
     kind = "integer" if all(value.denominator == 1 for row in rows for value in row) else "rational"
-    matrix = [f"{len(rows)} {len(source.variables) + 1} {kind}", *map(_joined, rows)]
+    matrix = [f"{len(rows)} {len(source.variables) + 1} {kind}", *map(joined, rows)]
     return "\n".join(["cmlnd", *heading, "begin", *matrix, "end", *names_note(source.variables), ""])
 
 
-def _joined(values: Iterable[object]) -> str:
-    return " ".join(map(str, values))
-
-
 def _outline(lines: list[str]) -> tuple[_Options, int, int]:
-    """The options, and the places in `lines` of `begin` and `end`."""
+    """The options, and the indices in `lines` of `begin` and `end`."""
     options, start, end = _Options(), None, None
     for i, line in enumerate(lines):
         words = line.split()

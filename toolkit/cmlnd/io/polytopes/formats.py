@@ -19,9 +19,30 @@ _BEGIN = re.compile(r"^[^\S\n]*begin(?=[^\S\n]*$|[^\S\n]+[0-9*])", re.IGNORECASE
 
 
 def read_polytope(path: FilePath, *, integer: bool = False, encoding: str | None = None) -> PointSet | LinearSystem:
-    """The points or the rows in a file of PORTA, cdd or lrs. The format is told from the content.
+    """The points or the rows in a file of PORTA, cdd or lrs.
 
-    With `integer`, a file of rows stands for the hull of its integer solutions, within PORTA's bounds if it has any.
+    Parameters
+    ----------
+    path : path
+        The file. Its format is told from the content.
+    integer : bool
+        Whether a file of rows stands for the hull of its integer solutions, within PORTA's bounds if it has any.
+    encoding : str, optional
+        The file's encoding; by default it is told from the content.
+
+    Returns
+    -------
+    PointSet or LinearSystem
+        The first for a file of points and rays, the second for a file of rows.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import cmlnd
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = cmlnd.write_polytope(cmlnd.PointSet([[0, 0], [1, 2]]), f"{folder}/segment.poi")
+    ...     cmlnd.read_polytope(path).array().tolist()
+    [[0, 0], [1, 2]]
     """
     # These formats are ASCII but for their comments, so a code page that cannot be told does no harm.
     try:
@@ -42,10 +63,26 @@ def read_polytope(path: FilePath, *, integer: bool = False, encoding: str | None
 
 
 def write_polytope(item: BasePolytope | Hull, path: FilePath) -> Path:
-    """Write the points (`.poi` for PORTA, `.ext` for cdd and lrs) or the rows (`.ieq`, `.ine`) of a polytope or a hull.
+    """Write the points or the rows of a polytope or a hull, atomically, and return the path.
 
-    The rows are the hull's equations and facets, which are computed if need be; a `LinearSystem` without integers is
-    written as it is. The variables' names follow the data, as comments.
+    The variables' names follow the data, as comments.
+
+    Parameters
+    ----------
+    item : polytope or Hull
+        Its rows are the hull's equations and facets, which are computed if need be. A `LinearSystem` without integers
+        is written as it is.
+    path : path
+        For points, it ends in `.poi` (PORTA) or `.ext` (cdd and lrs); for rows, in `.ieq` or `.ine`.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import cmlnd
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = cmlnd.write_polytope(cmlnd.PointSet([[0, 0], [1, 2]]), f"{folder}/segment.poi")
+    ...     path.read_text().splitlines()
+    ['DIM = 2', '', 'CONV_SECTION', '0 0', '1 2', '', 'END']
     """
     if not isinstance(item, BasePolytope | Hull):
         raise InputError(f"write_polytope takes a polytope or a hull, then a path, not {type(item).__name__}")

@@ -16,10 +16,26 @@ from cmlnd.solver.branch_and_cut.formulation import Linear, costs, require_memor
 
 
 def write_model(instance: Instance, path: FilePath) -> Path:
-    """Write the flow model of the method "compact", with every digit, to a file that ends in .lp or .mps.
+    """Write the flow model of the method "compact", with every digit, and return the path.
 
     Nodes are numbered from 1 in the order of `instance.nodes`. `y_u_v_w` installs subband w from u to v, `x_k_u_v_w`
     puts demand k on it, and `z_u_v_w_i_j` leads it over the fibre from i to j.
+
+    Parameters
+    ----------
+    instance : Instance
+        The instance to model.
+    path : path
+        A file that ends in `.lp` or `.mps`.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import cmlnd
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = cmlnd.write_model(cmlnd.small_instance("three-fours"), f"{folder}/model.lp")
+    ...     "+ 20 y_1_2_1" in path.read_text()
+    True
     """
     if not isinstance(instance, Instance):
         raise InputError(f"write_model needs an Instance, not {excerpt(instance)}; cmlnd.read() opens a file")

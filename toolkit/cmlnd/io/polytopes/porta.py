@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from cmlnd._text import count, unknown
@@ -11,7 +11,7 @@ from cmlnd.errors import InputError
 from cmlnd.exact.numbers import Coefficient
 from cmlnd.exact.row import Row, Sense
 from cmlnd.io.files.text import at
-from cmlnd.io.polytopes.text import UNSIGNED, names_note, noted_names, number, require_size, size, split_lines
+from cmlnd.io.polytopes.text import UNSIGNED, joined, names_note, noted_names, number, require_size, size, split_lines
 from cmlnd.polyhedra import LinearSystem, PointSet
 
 DIMENSION = re.compile(r"^[^\S\n]*DIM[^\S\n]*=(.*)$", re.IGNORECASE | re.MULTILINE)
@@ -54,13 +54,13 @@ def loads(text: str, name: str, integer: bool) -> PointSet | LinearSystem:
 
 
 def dumps_points(points: PointSet) -> str:
-    rays = [_RAYS, *map(_joined, points.rays.tolist()), ""] if len(points.rays) else []
-    return _dumps([_POINTS, *map(_joined, points.array().tolist()), "", *rays], points.variables)
+    rays = [_RAYS, *map(joined, points.rays.tolist()), ""] if len(points.rays) else []
+    return _dumps([_POINTS, *map(joined, points.array().tolist()), "", *rays], points.variables)
 
 
 def dumps_rows(system: LinearSystem, valid: Sequence[Coefficient] | None) -> str:
     """PORTA needs the `valid` point wherever the origin is not one."""
-    body = [_ROWS] if valid is None else ["VALID", _joined(valid), "", _ROWS]
+    body = [_ROWS] if valid is None else ["VALID", joined(valid), "", _ROWS]
     for i, row in enumerate(system.rows, 1):
         terms = [(j, c) for j, variable in enumerate(system.variables, 1) if (c := row.terms.get(variable))]
         left = "".join(f"{'-' if c < 0 else '+'}{'' if abs(c) == 1 else abs(c)}x{j}" for j, c in terms)
@@ -70,10 +70,6 @@ def dumps_rows(system: LinearSystem, valid: Sequence[Coefficient] | None) -> str
 
 def _dumps(body: list[str], variables: Sequence[Any]) -> str:
     return "\n".join([f"DIM = {len(variables)}", "", *body, "END", *names_note(variables), ""])
-
-
-def _joined(values: Iterable[Coefficient]) -> str:
-    return " ".join(map(str, values))
 
 
 def _sections(lines: list[str]) -> tuple[int, dict[str, _Lines], int]:
@@ -120,16 +116,16 @@ def _row(text: str, names: Sequence[str]) -> Row:
         raise InputError(f"a row needs one of <=, >= and ==, but this is {text.strip()!r:.60}")
     terms: dict[str | None, Coefficient] = {None: 0}
     for side, written in ((1, parts[0]), (-1, parts[2])):
-        packed, location = "".join(written.split()), 0
+        packed, index = "".join(written.split()), 0
         if not packed or _SPLIT_NUMBER.search(written):
             raise InputError(f"each side of a row is a sum such as 2x1 - 1/3x4, not {written.strip()!r:.60}")
-        while location < len(packed):
-            term = _TERM.match(packed, location)
-            if not term or not (term[2] or term[3]) or (location and not term[1]):
-                raise InputError(f"expected a term such as +2x1, not {packed[location : location + 30]!r}")
+        while index < len(packed):
+            term = _TERM.match(packed, index)
+            if not term or not (term[2] or term[3]) or (index and not term[1]):
+                raise InputError(f"expected a term such as +2x1, not {packed[index : index + 30]!r}")
             if term[3] and not 1 <= int(term[3]) <= len(names):
                 raise InputError(f"there is no variable x{term[3]}, as DIM is {len(names)}")
-            variable, location = names[int(term[3]) - 1] if term[3] else None, term.end()
+            variable, index = names[int(term[3]) - 1] if term[3] else None, term.end()
             terms[variable] = terms.get(variable, 0) + side * number(term[1] + (term[2] or "1"))
     constant = terms.pop(None)
     return Row(terms, _SENSES[parts[1]], -constant)

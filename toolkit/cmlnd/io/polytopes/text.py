@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -12,7 +12,7 @@ from cmlnd.exact.numbers import require_at_most
 from cmlnd.polyhedra.polyhedron import variable_names
 
 FORMAT = 1
-MAX_DIGITS = 1_000
+MAX_NUMBER_DIGITS = 1_000
 MAX_NUMBERS = 5_000_000
 MAX_LINES = 3_000_000
 MAX_LINE_LENGTH = 1_000_000
@@ -32,12 +32,12 @@ def number(word: str) -> int | Fraction:
     """
     if len(word) < 10 and word.isascii() and word.isdigit():
         return int(word)
-    require_at_most(len(word), 2 * MAX_DIGITS, "characters in a number")
+    require_at_most(len(word), 2 * MAX_NUMBER_DIGITS, "characters in a number")
     if not _NUMBER.fullmatch(word := word.replace("−", "-")):
         hint = "; write decimals with a point, and separate numbers by spaces" if "," in word or ";" in word else ""
         raise InputError(f"expected a number, not {word!r:.60}{hint}")
-    if abs(int(word.lower().partition("e")[2] or 0)) > MAX_DIGITS:
-        raise LimitError(f"{word:.60} is past the limit of {MAX_DIGITS:,} digits")
+    if abs(int(word.lower().partition("e")[2] or 0)) > MAX_NUMBER_DIGITS:
+        raise LimitError(f"{word:.60} is past the limit of {MAX_NUMBER_DIGITS:,} digits")
     try:
         value = Fraction(word)
     except ZeroDivisionError:
@@ -62,6 +62,10 @@ def require_size(rows: int, variables: int) -> None:
     require_at_most(rows, MAX_POINTS, "rows")
     require_at_most(variables, MAX_VARIABLES, "variables")
     require_at_most(rows * variables, MAX_NUMBERS, "numbers (rows times variables)")
+
+
+def joined(values: Iterable[object]) -> str:
+    return " ".join(map(str, values))
 
 
 def names_note(variables: Sequence[Any]) -> list[str]:

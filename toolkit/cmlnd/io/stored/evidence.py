@@ -35,14 +35,46 @@ _FRACTION = re.compile(r"-?[0-9]+/[1-9][0-9]*")
 
 
 def write_evidence(face: Face, path: FilePath) -> Path:
-    """Save a verdict with all that is needed to recheck it, atomically, and return the path."""
+    """Save a verdict with all that is needed to recheck it, atomically, and return the path.
+
+    Parameters
+    ----------
+    face : Face
+        The verdict, as a polytope's `face` returns it.
+    path : path
+        The JSON file to write.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import cmlnd
+    >>> face = cmlnd.Polytope(cmlnd.complete_instance(2, [4], subbands=2)).face(cmlnd.Cutset({"A"}), method="listing")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     cmlnd.write_evidence(face, f"{folder}/face.json").name
+    'face.json'
+    """
     if not isinstance(face, Face):
         raise InputError(f"write_evidence takes the verdict of face(), then a path, not {excerpt(face)}")
     return write_text(path, exact_json.dumps(_Writer().document(face)) + "\n")
 
 
 def read_evidence(path: FilePath) -> Face:
-    """A saved verdict, rechecked in exact arithmetic with no solver. Raises `InputError` if it does not hold up."""
+    """A saved verdict, rechecked in exact arithmetic with no solver. Raises `InputError` if it does not hold up.
+
+    Parameters
+    ----------
+    path : path
+        A file from `write_evidence`.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import cmlnd
+    >>> face = cmlnd.Polytope(cmlnd.complete_instance(2, [4], subbands=2)).face(cmlnd.Cutset({"A"}), method="listing")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     cmlnd.read_evidence(cmlnd.write_evidence(face, f"{folder}/face.json")).verdict == face.verdict
+    True
+    """
     document = exact_json.load(path)[0]
     with at(path):
         if not isinstance(document, dict) or "witnesses" not in document:
@@ -63,7 +95,7 @@ def read_evidence(path: FilePath) -> Face:
 
 
 class _Writer:
-    """Variables are spelt out once, in a table, and elsewhere go by their place in it."""
+    """Variables are spelt out once, in a table, and elsewhere go by their index in it."""
 
     def __init__(self) -> None:
         self.indices: dict[Hashable, int] = {}

@@ -8,7 +8,7 @@ from decimal import Decimal
 from math import isclose, isfinite
 from typing import Any, get_args
 
-from cmlnd._text import excerpt, unknown
+from cmlnd._text import excerpt, one_of
 from cmlnd.errors import InputError
 from cmlnd.exact.numbers import spell
 from cmlnd.io.files.exact_json import Location, load, require_format
@@ -52,7 +52,21 @@ def to_document(result: Result) -> dict[str, Any]:
 def read_result(path: FilePath, instance: Instance | None = None) -> Result:
     """A saved result, with its design and cost checked again in exact arithmetic.
 
-    `instance` is needed if the file holds none, and otherwise takes the place of the one that it holds.
+    Parameters
+    ----------
+    path : path
+        A JSON file from `write` or `cmlnd solve`.
+    instance : Instance, optional
+        Needed if the file holds none, and otherwise used in place of the one that it holds.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import cmlnd
+    >>> result = cmlnd.solve(cmlnd.small_instance("three-fours"), method="compact")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     cmlnd.read_result(cmlnd.write(result, f"{folder}/result.json"))
+    <Result of compact: optimal, cost 52>
     """
     return from_document(*load(path), instance)
 
@@ -112,8 +126,7 @@ def examine(document: Any, location: Location, instance: Instance | None = None)
         except (TypeError, ValueError, KeyError, AttributeError, ArithmeticError):
             raise located(location / key, f"the entry {key!r} is malformed") from None
 
-    if (status := document["status"]) not in get_args(Status):
-        raise located(location / "status", unknown("status", status, get_args(Status)))
+    status = one_of("status", document["status"], get_args(Status), location / "status")
     lightpaths = get("lightpaths", lambda items: [_lightpath(item) for item in _list(items)], [])
     routes = get("routes", lambda items: [[_count(i) for i in _list(route)] for route in _list(items)], [])
     has_design = status in ("optimal", "feasible") or lightpaths or routes
