@@ -9,7 +9,7 @@ import pytest
 
 import brute_force
 import cmlnd
-from cmlnd.solver.lagrangian.primal import Primal
+from cmlnd.solver.heuristic.primal import Primal
 
 DATA = Path(__file__).parent / "data"
 

@@ -70,11 +70,22 @@ def test_cuts_may_name_the_new_families(method, answer):
 
 @pytest.mark.parametrize(
     ("options", "cause"),
-    [("--families forest", "unknown family 'forest'"), ("--cuts forrest", "did you mean 'forest'")],
+    [
+        ("--families wood", "unknown family 'wood'"),
+        ("--cuts forrest", "did you mean 'forest'"),
+        ("--extensions anealing", "did you mean 'annealing'"),
+    ],
 )
-def test_a_family_that_an_option_does_not_take_is_refused(options, cause, capsys):
+def test_a_name_that_an_option_does_not_take_is_refused(options, cause, capsys):
     assert main(["solve", "small:grooming", "--method", "paper", *options.split()]) == 2
     assert cause in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("given", "used"), [("none", []), ("annealing,aggregation", ["aggregation", "annealing"])])
+def test_extensions_and_new_families_are_chosen_by_name(given, used, answer):
+    document = answer("solve", "small:grooming", "--method", "paper", "--extensions", given, "--families", "forest")
+    assert (document["status"], document["objective"]) == ("optimal", 42)
+    assert (document["settings"]["extensions"], document["settings"]["families"]) == (used, ["forest"])
 
 
 def test_a_saved_design_is_a_start_even_at_other_costs(answer, tmp_path):
@@ -84,9 +95,9 @@ def test_a_saved_design_is_a_start_even_at_other_costs(answer, tmp_path):
 
 
 def test_ctrl_c_prints_the_best_so_far(tmp_path):
-    instance = cmlnd.sndlib("polska", demands=14)
+    instance = cmlnd.sndlib("polska", demands=40)
     start = cmlnd.write(cmlnd.solve(instance, method="heuristic", time_limit=1), tmp_path / "start.json")
-    command = [sys.executable, "-m", "cmlnd", "solve", "sndlib:polska", "--top", "14", "--method", "basic", "--json"]
+    command = [sys.executable, "-m", "cmlnd", "solve", "sndlib:polska", "--top", "40", "--method", "basic", "--json"]
     with subprocess.Popen(
         [*command, "--start", start, "--progress"], stdout=subprocess.PIPE, stderr=subprocess.PIPE
     ) as child:

@@ -18,7 +18,7 @@ from distributed import Client, LocalCluster
 import cmlnd
 from cmlnd import CmlndError, InputError, SolverError, complete_instance
 from cmlnd._dask import DaskExecutor
-from cmlnd.experiments import Batch, executor, load, run, running
+from cmlnd.experiments import Batch, executor, load, paper_table, run, running
 from cmlnd.experiments.solving import perform
 from cmlnd.theorems import sweeps
 
@@ -90,6 +90,24 @@ def test_a_stored_sample_is_a_hit_and_a_newer_one_is_refused(tmp_path, in_proces
     path.write_text(path.read_text().replace('"format": 1', '"format": 2', 1))
     with pytest.raises(InputError, match="format 2"):
         load(out)
+
+
+def test_stored_runs_of_the_printed_model_are_neither_redone_nor_mixed_with_new_ones(tmp_path, in_process):
+    out = shutil.copytree(CORNER.parent / "stored" / "batch-1-paper", tmp_path / "out")
+    before, batch = stored(out), Batch("small:three-fours", methods=["paper", "basic", "root-gaps"])
+    assert load(out).extensions.tolist() == ["none"] * 3
+    old = run(batch.replace(extensions=[]), out=out)
+    assert stored(out) == before
+    assert "as printed" in paper_table("table1", old).attrs["caption"]
+    assert "none: the printed model" in cmlnd.read_result(out / "runs" / f"{old.run[0]}.json")._repr_html_()
+
+    new = run(batch, out=out)
+    assert before.items() < stored(out).items()
+    both = load(out)
+    assert both.variant.nunique() == len(both) == 6
+    table = paper_table("table1", both)
+    assert (table.TT.tolist(), table["Basic TT"].tolist()) == ([new.seconds[0]], [new.seconds[1]])
+    assert "Extensions: aggregation, annealing, count-branching, tailing-off." in table.attrs["caption"]
 
 
 def test_a_crash_is_recorded_and_the_batch_goes_on(tmp_path, monkeypatch):

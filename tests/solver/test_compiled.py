@@ -7,7 +7,8 @@ import sys
 import pytest
 from numba.core import caching
 
-from cmlnd.solver import compiled, warm_up
+from cmlnd import _compiled as compiled
+from cmlnd.solver import warm_up
 
 
 def double(number):
@@ -24,7 +25,8 @@ def test_every_kernel_is_defined_where_no_folder_can_be_written():
 from numba.core import caching
 def refuse(self): raise PermissionError
 caching._CacheLocator.ensure_cache_path = refuse
-from cmlnd.solver import compiled, network, warm_up
+from cmlnd import _compiled as compiled
+from cmlnd.solver import network, warm_up
 import numpy as np
 assert not compiled.is_cached()
 assert network.heap_push(np.zeros(1), np.zeros(1, int), 0, 1.0, 7) == 1
@@ -38,7 +40,7 @@ def test_a_full_disk_only_stops_the_caching(monkeypatch, no_kernels):
 
     twice, answers = compiled.kernel(double), []
     monkeypatch.setattr(caching.IndexDataCacheFile, "save", fail)
-    monkeypatch.setattr(warm_up, "_call_every_kernel", lambda: answers.append(twice(21)))
+    monkeypatch.setattr(warm_up, "_call_every_kernel", lambda _: answers.append(twice(21)))
     warm_up.warm_up.__wrapped__()
     assert (answers, compiled.is_cached()) == ([42], False)
 

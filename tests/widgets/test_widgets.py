@@ -68,7 +68,7 @@ def test_a_live_solve_passes_on_its_errors():
     with pytest.raises(InputError, match="unknown method"):
         cmlnd.solve_live(cmlnd.small_instance("grooming"), method="fast")
     with pytest.raises(ZeroDivisionError):
-        cmlnd.solve_live(cmlnd.sndlib("pdh", demands=6, seed=1, subbands=2), method="paper", cuts=[Broken]).wait()
+        cmlnd.solve_live(cmlnd.sndlib("pdh", demands=6, seed=1, subbands=2), method="compact", cuts=[Broken]).wait()
 
 
 def test_each_control_of_the_theorem_explorer_changes_the_case():

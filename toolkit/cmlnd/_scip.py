@@ -1,4 +1,4 @@
-"""Ending a solve of SCIP's from another thread, and a solve that Ctrl-C ends."""
+"""What PySCIPOpt lacks: ending a solve from another thread or by Ctrl-C, and an LP that is freed in time."""
 
 import ctypes
 from _thread import start_new_thread
@@ -7,11 +7,23 @@ from functools import cache
 from threading import Lock, current_thread, main_thread
 from time import sleep
 from typing import Any
+from weakref import finalize
 
 import pyscipopt
 from pyscipopt import SCIP_STAGE, Model
 
 _POLL_SECONDS = 0.02
+
+
+class OwnedLP:
+    """A `pyscipopt.LP` that is freed before Python ends. Once its module is gone, freeing one raises."""
+
+    def __init__(self) -> None:
+        self._lp = pyscipopt.LP()
+        finalize(self, vars(self).clear)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(vars(self)["_lp"], name)
 
 
 def solve_interruptibly(model: Model) -> None:

@@ -78,7 +78,7 @@ def test_bad_families_are_refused():
 
 def test_an_lp_that_is_solved_in_slices_has_the_same_bound(monkeypatch):
     whole = CuttingPlanes(MIXED, families=[], connectivity=False).bound
-    monkeypatch.setattr("cmlnd.solver.branch_and_cut.cutting_planes._PIVOTS", 1)
+    monkeypatch.setattr("cmlnd.solver.branch_and_cut.root_lp._PIVOTS", 1)
     assert CuttingPlanes(MIXED, families=[], connectivity=False).bound == pytest.approx(whole)
 
 

@@ -76,13 +76,13 @@ def test_the_tree_and_the_trace():
     assert set(result.cuts) == set(result.separation_seconds) == {"connectivity", "fibre-connectivity"}
 
 
-@pytest.mark.parametrize("method", ["paper", "compact"])
-def test_limits_end_the_building_of_a_large_model(method):
+@pytest.mark.parametrize("options", [{"method": "paper", "extensions": ()}, {"method": "compact"}])
+def test_limits_end_the_building_of_a_large_model(options):
     instance = cmlnd.sndlib("ta1", demands=18, seed=1)
-    result = solve(instance, method=method, time_limit=0.05)
+    result = solve(instance, time_limit=0.05, **options)
     assert (result.status, result.stopped, result.tree_nodes) == ("unknown", "time limit", 0)
     with pytest.raises(LimitError, match="variables and needs about"):
-        solve(cmlnd.sndlib("brain", demands=5, subbands=1000), method=method)
+        solve(cmlnd.sndlib("brain", demands=5, subbands=1000), **options)
 
 
 def test_an_interrupt_returns_a_valid_bound():

@@ -13,12 +13,12 @@ from hypothesis import strategies as st
 import cmlnd
 import strategies
 from cmlnd import Clique, Cutset, FlowCutset, InputError, Instance, LimitError, MinSetI, complete_instance, solve
+from cmlnd.inequalities.families._separation import packing_weights
 from cmlnd.problem import bin_count
 from cmlnd.solver.lagrangian import knapsack, relaxation
 from cmlnd.solver.lagrangian.cuts import stacked
-from cmlnd.solver.lagrangian.cutsets import packing_weights
 from cmlnd.solver.lagrangian.function import evaluate, offsets
-from cmlnd.solver.network import Network, Traffic
+from cmlnd.solver.network import Network
 from cmlnd.solver.run import Run
 from cmlnd.solver.settings import Settings
 from solving import answer, optima, truth, unaided
@@ -136,7 +136,7 @@ def test_a_hard_knapsack_gives_an_upper_bound():
 
 @given(st.lists(st.integers(1, 12), min_size=1, max_size=7))
 def test_what_fits_in_a_subband_weighs_at_most_one(sizes):
-    weights = packing_weights(Traffic(None, None, np.array(sizes), 12))
+    weights = packing_weights(sizes, 12)
     for number in range(1, len(sizes) + 1):
         for subset in combinations(range(len(sizes)), number):
             assert weights[list(subset)].sum(axis=0).max() <= bin_count([sizes[k] for k in subset], 12) + 1e-12

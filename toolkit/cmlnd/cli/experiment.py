@@ -12,8 +12,8 @@ from cmlnd import experiments
 from cmlnd._text import count, unknown
 from cmlnd.cli.common import add_instance_arguments, comma_list, options_from, print_json, printable
 from cmlnd.errors import InputError
-from cmlnd.experiments.batch import source_name
-from cmlnd.experiments.batch_toml import family_sets
+from cmlnd.experiments.batch import NAME_SETS, source_name
+from cmlnd.experiments.batch_toml import name_sets
 from cmlnd.experiments.presets import PRESETS, SIZES
 from cmlnd.io.files.text import as_path
 from cmlnd.io.networks.options import Options
@@ -22,7 +22,7 @@ from cmlnd.io.networks.reading import gather
 if TYPE_CHECKING:
     import pandas as pd
 
-_AXES = ("methods", "families", "seeds", "time_limit", "gap_limit", "node_limit", "threads", "scip_cuts")
+_AXES = ("methods", "families", "seeds", "time_limit", "gap_limit", "node_limit", "threads", "scip_cuts", "extensions")
 _SHOWN = ["instance", "variant", "seed", "status", "objective", "lower_bound", "seconds"]
 
 
@@ -38,6 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = batch.add_argument_group("the settings", "Each takes a list; every combination is a run.").add_argument
     add("--methods", type=comma_list, metavar="M,…", help="those of solve, or root-gaps (default: auto)")
     add("--families", type=comma_list, action="append", metavar="F,…", help="for 'paper', or all, or none; repeatable")
+    add("--extensions", type=comma_list, action="append", metavar="E,…", help="those of solve, likewise")
     add("--seeds", type=_numbers(int), metavar="S,…", help="seeds of the search (default: 0)")
     add("--time-limit", type=_numbers(float), metavar="S,…", help="seconds for each run")
     add("--gap-limit", type=_numbers(float), metavar="G,…", help="stop at this gap; 0.05 is 5%%")
@@ -84,8 +85,7 @@ def _numbers(kind: Callable[[str], Any]) -> Callable[[str], list[Any]]:
 
 def _run(args: argparse.Namespace) -> None:
     axes = {name: getattr(args, name) for name in _AXES if getattr(args, name) is not None}
-    if "families" in axes:
-        axes["families"] = family_sets(axes["families"])
+    axes |= {name: name_sets(axes[name]) for name in NAME_SETS if name in axes}
     options = options_from(args)
     if not any(file.lower().endswith(".toml") for file in args.files):
         instances = []

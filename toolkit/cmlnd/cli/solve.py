@@ -13,7 +13,7 @@ from cmlnd.io.stored import result_json
 from cmlnd.io.stored.result_json import read_start
 from cmlnd.io.writing import DESIGN_SUFFIXES, check_output
 from cmlnd.solver import Result, solve
-from cmlnd.solver.settings import METHODS, Settings
+from cmlnd.solver.settings import EXTENSIONS, METHODS, Settings
 
 _FAMILIES = {family.family: family for family in (*PAPER_FAMILIES, *NEW_FAMILIES)}
 
@@ -28,8 +28,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--threads", type=int, default=1, metavar="N", help="use up to N threads (default: 1)")
     add("--seed", type=int, default=0, metavar="S", help="the seed of the search (default: 0)")
     papers, new = (", ".join(family.family for family in group) for group in (PAPER_FAMILIES, NEW_FAMILIES))
-    add("--families", type=comma_list, metavar="F,…", help=f"for 'paper': none, or some of {papers}")
-    add("--cuts", type=comma_list, default=[], metavar="F,…", help=f"further families to separate: those, or {new}")
+    add("--families", type=comma_list, metavar="F,…", help=f"for 'paper': none, or of {papers} (the default), {new}")
+    extensions = f"for 'paper' and 'basic': none, or some of {', '.join(EXTENSIONS)} (default: all)"
+    add("--extensions", type=comma_list, metavar="E,…", help=extensions)
+    add("--cuts", type=comma_list, default=[], metavar="F,…", help="families to separate in another method")
     add("--no-scip-cuts", action="store_true", help="turn SCIP's own cutting planes off")
     add("--start", metavar="RESULT", help="improve on the design of a saved result")
     add = parser.add_argument_group("the answer").add_argument
@@ -58,6 +60,7 @@ def run(args: argparse.Namespace) -> int:
         families=() if args.families == ["none"] else args.families,
         cuts=tuple(_FAMILIES[one_of("family", name, _FAMILIES)] for name in args.cuts),
         scip_cuts=not args.no_scip_cuts,
+        extensions=() if args.extensions == ["none"] else args.extensions,
     )
     instance = instance_from(args)
     start = None if args.start is None else read_start(args.start, instance)

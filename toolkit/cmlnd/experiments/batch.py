@@ -22,6 +22,8 @@ from cmlnd.problem.replacing import KEEP, checking_keywords, replaced
 from cmlnd.solver.settings import METHODS, Settings
 
 ROOT_GAPS = "root-gaps"
+EXTENDED = frozenset(["paper", "basic", ROOT_GAPS])
+NAME_SETS = ("families", "extensions")  # the options of which one value is a set of names
 MAX_RUNS = 1_000_000
 
 
@@ -60,6 +62,9 @@ class Batch:
         Threads for each run.
     scip_cuts : bool or list
         Whether SCIP adds its own cutting planes.
+    extensions : list, optional
+        A list of names, or a list of such lists, for "paper", "basic" and "root-gaps". None is all, and an empty list
+        is the model as printed.
 
     Examples
     --------
@@ -76,6 +81,7 @@ class Batch:
     node_limit: tuple[int | None, ...]
     threads: tuple[int, ...]
     scip_cuts: tuple[bool, ...]
+    extensions: tuple[tuple[str, ...], ...]
 
     def __init__(
         self,
@@ -89,12 +95,15 @@ class Batch:
         node_limit: int | Iterable[int | None] | None = None,
         threads: int | Iterable[int] = 1,
         scip_cuts: bool | Iterable[bool] = True,
+        extensions: Iterable[Any] | None = None,
     ) -> None:
-        given = {"methods": methods, "families": families, "seeds": seeds, "time_limit": time_limit}
-        given |= {"gap_limit": gap_limit, "node_limit": node_limit, "threads": threads, "scip_cuts": scip_cuts}
+        given = {"methods": methods, "families": families, "seeds": seeds, "time_limit": time_limit, "threads": threads}
+        given |= {"gap_limit": gap_limit, "node_limit": node_limit, "scip_cuts": scip_cuts, "extensions": extensions}
         axes = {name: axis(name, values) for name, values in given.items()}
         if axes["families"] != axis("families", None) and not {"paper", ROOT_GAPS}.intersection(axes["methods"]):
             raise InputError("families are switched on in the method 'paper', which is not among the methods")
+        if axes["extensions"] != axis("extensions", None) and not EXTENDED.intersection(axes["methods"]):
+            raise InputError("extensions are for the methods 'paper' and 'basic', which are not among the methods")
         if isinstance(instances, Mapping):
             named = [_named(source).replace(name=str(name)) for name, source in instances.items()]
         else:
@@ -115,10 +124,11 @@ class Batch:
         node_limit: int | Iterable[int | None] | None = KEEP,
         threads: int | Iterable[int] = KEEP,
         scip_cuts: bool | Iterable[bool] = KEEP,
+        extensions: Iterable[Any] | None = KEEP,
     ) -> Batch:
         """Parameters
         ----------
-        instances, methods, families, seeds, time_limit, gap_limit, node_limit, threads, scip_cuts : optional
+        instances, methods, families, seeds, time_limit, gap_limit, node_limit, threads, scip_cuts, extensions
             As in `Batch`. What is not given stays as it is.
         """
         return replaced(**locals())
@@ -143,11 +153,11 @@ def jobs(batch: Batch) -> list[Job]:
 
 def axis(name: str, values: Any) -> tuple[Any, ...]:
     """The checked values of one of `Batch`'s options, each in one spelling so that equal runs have equal keys."""
-    if name == "families":
-        sets = _listed(values, name) if values is None or values else [()]
+    if name in NAME_SETS:
+        sets: list[Any] = _listed(values, name) if values is None or values else [()]
         if all(isinstance(item, str | type) for item in sets):
             sets = [sets]
-        return tuple(dict.fromkeys(Settings("paper", families=item).families for item in sets))
+        return tuple(dict.fromkeys(getattr(Settings("paper", **{name: item}), name) for item in sets))
     return tuple(dict.fromkeys(_checked(name, value) for value in _listed(values, name)))
 
 
@@ -173,9 +183,11 @@ def _settings(batch: Batch) -> Iterator[dict[str, Any]]:
     names = ("seed", "time_limit", "gap_limit", "node_limit", "threads", "scip_cuts")
     axes = (batch.seeds, *(getattr(batch, name) for name in names[1:]))
     for method in batch.methods:
-        for families in batch.families if method in ("paper", ROOT_GAPS) else [None]:
-            for values in product(*axes):
-                yield {"method": method, "families": families, **dict(zip(names, values))}
+        families = batch.families if method in ("paper", ROOT_GAPS) else [None]
+        for chosen, extensions, *values in product(families, batch.extensions if method in EXTENDED else [()], *axes):
+            # A run of the printed model has no such setting, so that it has the key under which it was always stored.
+            extended = {"extensions": extensions} if extensions else {}
+            yield {"method": method, "families": chosen, **dict(zip(names, values)), **extended}
 
 
 def _listed(values: Any, what: str) -> list[Any]:

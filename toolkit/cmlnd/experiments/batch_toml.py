@@ -16,7 +16,7 @@ from typing import Any
 from cmlnd._text import excerpt, unknown
 from cmlnd.errors import InputError, LimitError
 from cmlnd.exact.numbers import MAX_DIGITS, require_at_most
-from cmlnd.experiments.batch import MAX_RUNS, Batch, axis, source_name
+from cmlnd.experiments.batch import MAX_RUNS, NAME_SETS, Batch, axis, source_name
 from cmlnd.io import read
 from cmlnd.io.files.exact_json import fold, require_format
 from cmlnd.io.files.text import MAX_NESTING, FilePath, as_path, at, located, read_text
@@ -67,14 +67,14 @@ def read_batch(path: FilePath) -> Batch:
     sources, axes = entries.pop("instances"), {}
     for key, values in entries.items():
         with at(file.location(key)):
-            axes[key] = axis(key, family_sets(_plain(values)) if key == "families" else _plain(values))
+            axes[key] = axis(key, name_sets(_plain(values)) if key in NAME_SETS else _plain(values))
     instances = [i for entry in (sources if isinstance(sources, list) else [sources]) for i in file.instances(entry)]
     with at(path):
         return Batch(instances, **axes)
 
 
-def family_sets(values: Any) -> Any:
-    """Sets of families as people write them, where "all" and "none" each stand for a set."""
+def name_sets(values: Any) -> Any:
+    """Sets of families or extensions as people write them, where "all" and "none" each stand for a set."""
     words = {"all": None, "none": ()}
     sets = values if isinstance(values, list) else [values]
     sets = [item[0] if isinstance(item, list) and item in (["all"], ["none"]) else item for item in sets]

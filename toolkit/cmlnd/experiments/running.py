@@ -105,6 +105,7 @@ def _outcome(job: Job, future: Future[Any]) -> tuple[store.Record, dict[str, Any
         "instance": instance.name,
         **settings,
         "families": None if families is None else "+".join(families) or "none",
+        **({"extensions": "+".join(settings["extensions"])} if "extensions" in settings else {}),
         **figures,
         "nodes": len(instance.nodes),
         "arcs": len(instance.fibres),

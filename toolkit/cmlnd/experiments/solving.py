@@ -10,7 +10,7 @@ from typing import Any
 import pyscipopt
 
 from cmlnd import __version__
-from cmlnd.experiments.batch import ROOT_GAPS
+from cmlnd.experiments.batch import EXTENDED, ROOT_GAPS
 from cmlnd.experiments.workers import cancellation
 from cmlnd.io.stored import result_json
 from cmlnd.problem import Instance, complete_instance
@@ -23,7 +23,10 @@ _FIGURES = ("status", "objective", "lower_bound", "root_bound", "gap", "root_gap
 def perform(instance: Instance, settings: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The run's figures for its row, and its result as a document."""
     gaps = settings["method"] == ROOT_GAPS
-    options = {**settings, "method": "auto", "families": None} if gaps else dict(settings)
+    extensions = settings.get("extensions", () if settings["method"] in EXTENDED else None)
+    options = {**settings, "extensions": extensions}
+    if gaps:
+        options |= {"method": "auto", "families": None, "extensions": None}
     _warm_up(options["method"])
     cancelled, stop = cancellation(), Event()
     result = solve(instance, **options, stop=stop, progress=lambda _: stop.set() if cancelled() else None)
@@ -33,10 +36,18 @@ def perform(instance: Instance, settings: Mapping[str, Any]) -> tuple[dict[str, 
         raise Reschedule
     figures = {name: getattr(result, name) for name in _FIGURES}
     if not gaps:
+        if extensions:  # a run can have to do without one
+            figures["extensions"] = "+".join(result.settings["extensions"]) or "none"
         figures |= {f"cuts:{family}": number for family, number in result.cuts.items()}
         figures |= {f"separation:{family}": seconds for family, seconds in result.separation_seconds.items()}
     elif result.solution is not None:
-        steps = root_gaps(instance, families=settings["families"], best=result, time_limit=settings["time_limit"])
+        steps = root_gaps(
+            instance,
+            families=settings["families"],
+            best=result,
+            time_limit=settings["time_limit"],
+            aggregated="aggregation" in extensions,
+        )
         figures |= {f"bound:{step.family}": step.root_bound if step.converged else None for step in steps.itertuples()}
         figures["seconds"] += float(steps.seconds.sum())
     figures |= {"cmlnd_version": __version__, "scip_version": _scip_version()}

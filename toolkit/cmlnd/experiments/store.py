@@ -12,11 +12,13 @@ from typing import Any
 import pandas as pd
 
 from cmlnd.errors import InputError
+from cmlnd.experiments.batch import EXTENDED
 from cmlnd.experiments.export import table_text
 from cmlnd.inequalities import PAPER_FAMILIES
 from cmlnd.io.files import exact_json
 from cmlnd.io.files.atomic import check_writable, write_text
 from cmlnd.io.files.text import FilePath, as_path, at, read_text
+from cmlnd.solver.settings import EXTENSIONS
 
 FORMAT = 1
 
@@ -43,9 +45,9 @@ _COLUMNS = {
     "arcs": "Int64",
     "demands": "Int64",
     "capacity": "float",
-    **dict.fromkeys(["cmlnd_version", "scip_version", "finished", "instance_id", "run"], "str"),
+    **dict.fromkeys(["cmlnd_version", "scip_version", "finished", "instance_id", "run", "extensions"], "str"),
 }
-_SETTINGS = ("families", "time_limit", "gap_limit", "node_limit", "threads", "scip_cuts")
+_SETTINGS = ("families", "extensions", "time_limit", "gap_limit", "node_limit", "threads", "scip_cuts")
 _ALL_FAMILIES = "+".join(family.family for family in PAPER_FAMILIES)
 _FILE = re.compile(r"[0-9a-f]{24}\.json")
 _OPENING = '{"run": '
@@ -115,7 +117,7 @@ def read_records(folder: Path) -> dict[str, Record]:
 
 
 def frame(records: Iterable[Record]) -> pd.DataFrame:
-    runs = pd.DataFrame(list(records))
+    runs = pd.DataFrame([{"extensions": "none" if run["method"] in EXTENDED else None, **run} for run in records])
     further = sorted((name for name in runs if name not in _COLUMNS), key=lambda name: name.partition(":")[0])
     runs = runs.reindex(columns=[*_COLUMNS, *further])
     kinds = {name: kind for name, kind in _COLUMNS.items() if kind != "str"}
@@ -138,6 +140,8 @@ def _variants(runs: pd.DataFrame) -> list[str]:
 def _setting(name: str, value: Any) -> str:
     if name == "families":
         return {_ALL_FAMILIES: "all families", "none": "no families"}.get(value, value)
+    if name == "extensions":
+        return {"+".join(EXTENSIONS): "all extensions", "none": "as printed"}.get(value, value)
     if name == "scip_cuts":
         return f"SCIP's cuts {'on' if value else 'off'}"
     return f"{name.replace('_', ' ')} {'none' if pd.isna(value) else f'{value:.12g}'}"

@@ -65,6 +65,10 @@ def paper_table(name: str, runs: pd.DataFrame, *, published: bool = False) -> pd
     one_of("table", name, PRESETS)
     require_columns(runs, "instance", "instance_id", "method", "status", "objective", "root_bound", "families")
     runs = runs.assign(best=runs.groupby("instance_id").objective.transform("min"))
+    # Runs with different extensions are never mixed: those of the latest run count.
+    extensions = runs.reindex(columns=["extensions"]).extensions
+    used = next(iter(extensions[runs.method == (ROOT_GAPS if name == "table2" else "paper")].dropna().iloc[-1:]), "")
+    runs = runs[extensions.isna() | (extensions == used)]
     if name == "table1":
         table = _compared(_search(_of(runs, "basic")), _search(_of(runs, "paper")))
     elif name == "table2":
@@ -74,6 +78,8 @@ def paper_table(name: str, runs: pd.DataFrame, *, published: bool = False) -> pd
     else:
         table = _search(_of(runs, "paper")).drop(columns=["NcI", "NcII", "TTsep"] if name == "table5" else [])
     table, caption = table.reset_index(drop=True), f"{_CAPTIONS[name]} Gaps are in percent, times in seconds."
+    if used:
+        caption += " The model is as printed." if used == "none" else f" Extensions: {used.replace('+', ', ')}."
     if published:
         table = _beside_published(name, table)
         caption += " The paper's rows are from Benhamiche et al. (2017), on other instances and hardware."

@@ -21,7 +21,7 @@ from cmlnd.solver.infeasibility import simple_cause
 from cmlnd.solver.result import Progress, Result, spell_float, spell_gap
 from cmlnd.solver.run import Run, whole_costs
 from cmlnd.solver.settings import Cut, Settings
-from cmlnd.solver.stages import Stage
+from cmlnd.solver.stages import is_wide
 
 _MODULES = {
     "auto": "lagrangian.search",
@@ -47,6 +47,7 @@ def solve(
     families: Iterable[str | type[Inequality]] | None = None,
     cuts: Iterable[Cut] = (),
     scip_cuts: bool = True,
+    extensions: Iterable[str] | None = None,
     start: Solution | Result | None = None,
     progress: bool | Callable[[Progress], object] | None = None,
     stop: Event | None = None,
@@ -71,11 +72,15 @@ def solve(
     seed
         The same seed repeats a run on one thread, unless the time limit cuts it short.
     families
-        Which of the paper's six families "paper" separates, as names or classes; by default all.
+        The families that "paper" separates, as names or classes. The default is the paper's six, and ours are
+        "weighted-min-set", "packing-cutset", "forest" and "packing-metric".
     cuts
         Further inequalities, or families with a `separate` method. They are trusted to be valid.
     scip_cuts
         Whether SCIP adds its own cutting planes.
+    extensions
+        What "paper" and "basic" do beyond the paper's section 4: some of "aggregation", "annealing", "count-branching"
+        and "tailing-off", by default all. `()` solves the model as printed.
     start
         An earlier design to improve on.
     progress
@@ -97,15 +102,15 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve needs an Instance, not {excerpt(instance)}; cmlnd.read() opens a file")
-    settings = Settings(method, time_limit, gap_limit, node_limit, threads, seed, families, cuts, scip_cuts)  # type: ignore[arg-type]
+    settings = Settings(method, time_limit, gap_limit, node_limit, threads, seed, families, cuts, scip_cuts, extensions)  # type: ignore[arg-type]
     for cut in settings.cuts:
         if isinstance(cut, Inequality):
             as_row(cut, instance).indexed(Space(instance))
     search = import_module(f"cmlnd.solver.{_MODULES[method]}").search
-    # A first design shows which prohibitive costs a MIP can leave out.
-    anneal_first = method not in ("auto", "heuristic") and not Stage.first(whole_costs(instance)[1], inf).last
-    if anneal_first or method in ("auto", "heuristic"):
-        import_module("cmlnd.solver.warm_up").warm_up()
+    used = {*(settings.families or ()), *(cut.family for cut in settings.cuts)}
+    compiled = settings.extensions or method in ("auto", "heuristic") or used & {"forest", "packing-cutset"}
+    if compiled or is_wide(whole_costs(instance)[1]):
+        import_module("cmlnd.solver.warm_up").warm_up("forest" in used)
     run = Run(instance, settings)
     if (design := _starting_design(instance, start)) is not None:
         run.offer(design)
@@ -118,8 +123,6 @@ def solve(
             run.cause = cause
             run.bound(inf)
         else:
-            if anneal_first:
-                import_module("cmlnd.solver.heuristic.search").first_design(run)
             search(run)
 
     if callable(progress):

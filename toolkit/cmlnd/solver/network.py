@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cmlnd._compiled import Array, kernel, lean_kernel
 from cmlnd.exact.numbers import common_unit
 from cmlnd.problem import Instance, Lightpath, Solution
-from cmlnd.solver.compiled import Array, kernel, lean_kernel
 
 _MAX_ROOM = 2**40  # so that a million sizes add up within 64 bits
 

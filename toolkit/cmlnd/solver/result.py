@@ -169,6 +169,9 @@ class Result:
             if bound is not None:
                 facts.append((name, spell_float(bound) + ("" if gap is None else f" (gap {spell_gap(gap)})")))
         facts.append(("Search", f"{self.method}, {count(self.tree_nodes, 'tree node')}, {self.seconds:.2f} s"))
+        if self.method in ("paper", "basic"):
+            extensions = self.settings.get("extensions") or ["none: the printed model"]
+            facts.append(("Extensions", ", ".join(map(str, extensions))))
         if any(self.cuts.values()):
             facts.append(("Cuts", ", ".join(f"{family} {number:,}" for family, number in self.cuts.items())))
         if self.lower_bound is not None or self.status == "infeasible":

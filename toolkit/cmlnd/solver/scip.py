@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import ctypes
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import wraps
 from math import ceil, inf
@@ -21,6 +21,10 @@ from cmlnd.solver.run import MAX_TREE_NODES, Bound, Run
 from cmlnd.solver.stages import Excess, Stage
 
 _STOPS = {"timelimit": "time limit", "totalnodelimit": "node limit", "userinterrupt": "interrupted"}
+
+
+class Stopped(Exception):
+    """The run ended before the answer was known."""
 
 
 class Model(pyscipopt.Model):
@@ -47,17 +51,17 @@ class Model(pyscipopt.Model):
             self._variables[key].append(variable)
         return variable
 
-    def add_earlier_stages(self, start: Iterable[Any] | None = None) -> None:
-        """Call this after the last `add_priced`. `start` is a solution to begin with: the variables that are 1."""
+    def add_earlier_stages(self, start: Sequence[tuple[Any, int]] = ()) -> None:
+        """Call this after the last `add_priced`. `start` is a solution to begin with: its variables that are not 0."""
         solution = self.createSol()
-        for variable in start or ():
-            solution[variable] = 1
+        for variable, value in start:
+            solution[variable] = value
         for excess in self.stage.excesses:
             terms = [(c, variable) for key, c in excess.objective if c for variable in self._variables[key]]
             above = self.add_priced(excess, f"excess{excess.number}")
             self.addCons(quicksum(c * variable for c, variable in terms) - above <= excess.optimum)
             solution[above] = max(0, sum(c * solution[variable] for c, variable in terms) - excess.optimum)
-        self.freeSol(solution) if start is None else self.addSol(solution)
+        self.addSol(solution) if start else self.freeSol(solution)
 
     def lower_bound(self, value: float) -> Bound:
         """A bound of SCIP's on the objective, as one on the cost. It allows for SCIP's tolerances."""
@@ -154,6 +158,8 @@ def optimize(
         except Exception as error:  # PySCIPOpt raises nothing more specific
             model.failure = model.failure or SolverError(f"SCIP failed: {error}")
     reporter.listening = False
+    if isinstance(model.failure, Stopped):
+        return "userinterrupt"
     if model.failure is not None:
         raise model.failure
 
@@ -218,9 +224,9 @@ class _Reporter(Eventhdlr):
         """Only a search that has `finished` can show that nothing better is left."""
         model, run = self.model, self.run
         run.tree_nodes = self.earlier_nodes + model.getNTotalNodes()
-        lower, upper = model.getDualbound(), model.getPrimalbound()
+        lower, upper = model.getDualbound(), min(model.getPrimalbound(), model.getObjlimit())
         if finished or lower < upper:
-            bound = model.lower_bound(min(lower, upper))
+            bound = inf if model.getStatus() == "infeasible" else model.lower_bound(min(lower, upper))
             if bound > max(0, run.lower):
                 run.rests_on_solver.add("the lower bound of the whole model")
             run.bound(bound)

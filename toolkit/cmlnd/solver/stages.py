@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from math import gcd
+from math import gcd, inf
 from typing import NamedTuple
 
 from cmlnd.solver.run import Bound
@@ -67,3 +67,8 @@ class Stage:
     @property
     def last(self) -> bool:
         return not any(cost % self.step for cost in self.remaining.values())
+
+
+def is_wide(costs: Iterable[int], most: Bound = inf) -> bool:
+    """Whether those of `costs` that are at most `most` take more than one stage."""
+    return not Stage.first(costs, most).last

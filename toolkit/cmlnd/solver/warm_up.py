@@ -6,8 +6,10 @@ from functools import cache
 import numpy as np
 from numba.core import event
 
+from cmlnd import _compiled as compiled
+from cmlnd.inequalities import Forest, Space
+from cmlnd.inequalities.families import _forest_search  # noqa: F401  (so that its kernels are known, if stale)
 from cmlnd.problem import complete_instance
-from cmlnd.solver import compiled
 from cmlnd.solver.heuristic.annealer import Annealer
 from cmlnd.solver.lagrangian.relaxation import Relaxation
 from cmlnd.solver.network import Network
@@ -31,16 +33,17 @@ class _Notice(event.Listener):
 
 
 @cache
-def warm_up() -> None:
+def warm_up(forest: bool = False) -> None:
+    """Few solves separate `Forest`, so its kernels are left out unless asked for."""
     compiled.forget_stale_kernels()
     try:
-        _call_every_kernel()
+        _call_every_kernel(forest)
     except OSError:  # the cache's disk is full, or its files are another user's
         compiled.stop_caching()
-        _call_every_kernel()
+        _call_every_kernel(forest)
 
 
-def _call_every_kernel() -> None:
+def _call_every_kernel(forest: bool) -> None:
     with event.install_listener("numba:compile", _Notice()):
         run = Run(complete_instance(3, [4, 4, 4], subbands=2), Settings())
         relaxation = Relaxation(run, Network(run.instance))
@@ -49,7 +52,9 @@ def _call_every_kernel() -> None:
         relaxation.fix(state)
         relaxation.cut(state)
         Annealer(run, relaxation.network).follow(1 - np.eye(3), 1)
+        if forest:
+            list(Forest.separate((space := Space(run.instance)).point(np.full(space.size, 0.1))))
 
 
 if __name__ == "__main__":
-    warm_up()
+    warm_up(forest=True)

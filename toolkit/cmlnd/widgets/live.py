@@ -38,6 +38,7 @@ def solve_live(
     families: Iterable[str | type[Inequality]] | None = None,
     cuts: Iterable[Cut] = (),
     scip_cuts: bool = True,
+    extensions: Iterable[str] | None = None,
     start: Solution | Result | None = None,
 ) -> LiveSolve:
     """Start `solve` in the background and return at once. It displays as a live plot with a stop button.
@@ -67,6 +68,8 @@ def solve_live(
         Further inequalities, or families with a `separate` method. They are trusted to be valid.
     scip_cuts : bool
         Whether SCIP adds its own cutting planes.
+    extensions : list of str, optional
+        What "paper" and "basic" do beyond the paper's section 4; by default all, and `()` is the model as printed.
     start : Solution or Result, optional
         An earlier design to improve on.
 
@@ -95,6 +98,7 @@ def solve_live(
         "families": families,
         "cuts": cuts,
         "scip_cuts": scip_cuts,
+        "extensions": extensions,
         "start": start,
     }
     live = LiveSolve(instance, options)

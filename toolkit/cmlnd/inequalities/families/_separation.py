@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cmlnd.inequalities.space import Point
-from cmlnd.problem import Arc, Node
+from cmlnd.problem import Arc, Instance, Node
 
 TOLERANCE = 1e-6  # a smaller violation is taken for the rounding error of an LP
 ZERO = 1e-10
@@ -108,3 +108,31 @@ def thin_cuts(
         backwards = Flow({(v, u): capacity for (u, v), capacity in capacities.items()}, ends[1], ends[0])
         sides += [frozenset(neighbours).difference(side) for side in nested(backwards)]
     return list(dict.fromkeys(sides))
+
+
+def packing_weights(sizes: Sequence[int], room: int) -> NDArray[np.float64]:
+    """Columns of dual feasible functions (Fekete and Schepers): in each, what fits in a subband weighs at most 1."""
+    size = np.array(sizes, object)
+    rows = [size / room]
+    for k in range(1, 6):
+        scaled = (k + 1) * size
+        rows.append(np.where(scaled % room == 0, size / room, scaled // room / k))
+    small = np.unique(size[2 * size <= room])
+    for least in small[:: len(small) // 12 + 1]:
+        rows.append(np.where(size > room - least, 1.0, np.where(size < least, 0.0, size / room)))
+    weights = np.unique(np.array(rows, float), axis=0)
+    dominated = [((weights >= row).all(axis=1)).sum() > 1 for row in weights]
+    return np.ascontiguousarray(weights[np.logical_not(dominated)].T)
+
+
+def support(point: Point) -> tuple[NDArray[np.int64], NDArray[np.float64], NDArray[np.float64]]:
+    """The arcs that have some x or y, as pairs of the ROADMs' indices, and those x and y, summed over subbands."""
+    x, y = by_arc(point.x), by_arc(point.y)
+    used = np.flatnonzero(x.sum(axis=0) + y > ZERO)
+    return np.argwhere(~np.eye(len(point.instance.virtual_nodes), dtype=bool))[used], x[:, used].copy(), y[used]
+
+
+def demand_ends(instance: Instance) -> NDArray[np.int64]:
+    """Each demand's origin and destination, as the ROADMs' indices."""
+    index = {node: i for i, node in enumerate(instance.virtual_nodes)}
+    return np.array([(index[u], index[v]) for u, v, _ in instance.demands], np.int64).reshape(-1, 2)

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
 
-import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
 from cmlnd.errors import InputError
 from cmlnd.exact.inequality import Inequality
 from cmlnd.exact.row import Row
-from cmlnd.inequalities.families._separation import TOLERANCE, ZERO, by_arc
+from cmlnd.inequalities.families._separation import TOLERANCE, ZERO, by_arc, demand_ends, support
 from cmlnd.inequalities.families.packing_cutset import blockers
 from cmlnd.inequalities.indices import as_arc, as_side, demand_values, require_design_arcs, require_roadms
 from cmlnd.inequalities.space import Point, Space, Variable, X, Y
@@ -23,7 +22,8 @@ from cmlnd.problem.instance import node_name
 
 _Pairs = frozenset[tuple[Hashable, Hashable]]
 
-_WIDTH = 30  # sets S of each size that the separation goes on from
+_WIDTH = 30  # sets S of each size that the separation goes on from, at most
+_WORK = 10**8  # about the steps of one separation, which narrow that on large instances
 _KEPT = 20
 
 
@@ -115,25 +115,28 @@ class Forest(Inequality):
         point : Point
             The point to cut off. Only members that it violates are returned.
         """
-        instance, x, y = point.instance, by_arc(point.x), by_arc(point.y)
-        nodes, (sizes, room) = instance.virtual_nodes, point.space.sizes
-        ends = [(nodes.index(d.origin), nodes.index(d.destination)) for d in instance.demands]
-        sets = [frozenset([k]) for k, flow in enumerate(x) if (np.minimum(flow, 1 - flow) > TOLERANCE).any()]
-        found = []
-        while sets:
-            grown = {s | {k} for s in sets for k, pair in enumerate(ends) if k not in s and _meets(pair, s, ends)}
-            tried = []
-            for chosen in sorted(map(sorted, grown)):
-                subbands, demands = y - x[blockers(sizes, room, chosen)].sum(axis=0), x[chosen].sum(axis=0)
-                counted = np.zeros((len(nodes), len(nodes)))
-                counted[~np.eye(len(nodes), dtype=bool)] = np.minimum(subbands, demands)
-                slack, part = _partition(counted + counted.T, [ends[k] for k in chosen])
-                tried.append((slack, chosen))
-                if slack < -TOLERANCE:
-                    found.append((slack, chosen, [nodes[i] for i in part], subbands <= demands + ZERO))
-            sets = [frozenset(chosen) for slack, chosen in sorted(tried)[:_WIDTH] if slack < 1]
-        for _, chosen, names, design in sorted(found, key=lambda item: item[0])[:_KEPT]:
-            member = cls._strongest(instance, chosen, dict(zip(nodes, names)), design)
+        from cmlnd.inequalities.families._forest_search import partitions  # numba takes a while to import
+
+        instance, (arcs, x, y), ends = point.instance, support(point), demand_ends(point.instance)
+        nodes, (sizes, room), one = instance.virtual_nodes, point.space.sizes, np.eye(len(ends), dtype=bool)
+        meets = (ends[:, None, :, None] == ends[None, :, None, :]).any(axis=(2, 3))
+        rising = np.argsort(np.array(sizes, object), kind="stable")
+        blocked = np.array([[size + min(size, sizes[k]) > room for size in sizes] for k in rising], bool)
+        width = np.clip(_WORK // (len(ends) ** 2 * len(nodes) ** 3 + 1), 3, _WIDTH)
+        sets, found = one[(np.minimum(x, 1 - x) > TOLERANCE).any(axis=1)], []
+        while len(grown := np.argwhere(sets @ meets & ~sets)):
+            sets = sets[grown[:, 0]] | one[grown[:, 1]]
+            sets = sets[list({row.tobytes(): i for i, row in enumerate(sets)}.values())]
+            blocking = blocked[sets[:, rising].argmax(axis=1)] & ~sets
+            slacks, parts = partitions(sets, blocking, x, y, arcs, ends, len(nodes))
+            best = np.argsort(slacks, kind="stable")
+            found += [(slacks[i], sets[i], blocking[i], parts[i]) for i in best[:_KEPT] if slacks[i] < -TOLERANCE]
+            sets = sets[best[:width][slacks[best[:width]] < 1]]
+        x, y = by_arc(point.x), by_arc(point.y)
+        for _, chosen, blocking, part in sorted(found, key=lambda item: item[0])[:_KEPT]:
+            design = y - blocking @ x <= chosen @ x + ZERO
+            names = {node: nodes[i] for node, i in zip(nodes, part)}
+            member = cls._strongest(instance, np.flatnonzero(chosen).tolist(), names, design)
             if member.violation(point) > TOLERANCE:
                 yield member
 
@@ -146,53 +149,31 @@ class Forest(Inequality):
         merged = {name: [node for node in part if part[node] == name] for name in part.values()}
         arcs = [(u, v) for (u, v), counts in zip(instance.virtual_arcs, design) if counts and part[u] != part[v]]
         most, root = 0, {}
-        for name, role in product(merged, ("source", "sink")):
+        for name, role in product([name for name in merged if name in _reach(pairs)], ("source", "sink")):
             required, free = _rooted(pairs, name, role == "sink")
             if required == _required(pairs) and len(free) > most:
                 most, root = len(free), {role: name}
         return cls((k + 1 for k in chosen), merged.values(), arcs, **root)
 
 
-def _meets(pair: tuple[int, int], chosen: Iterable[int], ends: Sequence[tuple[int, int]]) -> bool:
-    return any(node in ends[k] for k in chosen for node in pair)
+@lru_cache(maxsize=1 << 10)
+def _reach(pairs: _Pairs) -> dict[Hashable, set[Hashable]]:
+    """For each end of a pair, the nodes that a path of pairs leads to."""
+    reach = {u: {v for tail, v in pairs if tail == u != v} for pair in pairs for u in pair}
+    for via, beyond in reach.items():
+        for reached in reach.values():
+            reached |= beyond if via in reached else set()
+    return reach
 
 
-@lru_cache(maxsize=1 << 16)
 def _required(pairs: _Pairs, root: Hashable = None) -> int:
     """The fewest arcs that give a path for each pair, as far as counting components and cycles shows."""
-    graph = nx.DiGraph([(u, v) for u, v in pairs if u != v])
-    on_cycles = {node for nodes in nx.strongly_connected_components(graph) if len(nodes) > 1 for node in nodes}
-    components = nx.weakly_connected_components(graph)
-    return sum(len(nodes) - (root in nodes or on_cycles.isdisjoint(nodes)) for nodes in components)
+    reach, components = _reach(pairs), set(map(frozenset, _reach(pairs | {(v, u) for u, v in pairs}).values()))
+    return sum(len(nodes) - (root in nodes or not any(u in reach[u] for u in nodes)) for nodes in components if nodes)
 
 
 def _rooted(pairs: _Pairs, root: Hashable, is_sink: bool) -> tuple[int, _Pairs]:
     """The arcs required, and the pairs of parts whose arcs do not count, with `root` as the sink or the source."""
-    graph = nx.DiGraph(list(pairs))
-    graph.add_node(root)
-    free = (
-        [(root, u) for u in nx.ancestors(graph, root)] if is_sink else [(v, root) for v in nx.descendants(graph, root)]
-    )
-    return _required(pairs, root), frozenset(free)
-
-
-def _partition(weights: NDArray[np.float64], pairs: Sequence[tuple[int, int]]) -> tuple[float, list[int]]:
-    """The least slack met while merging the two parts that gain most, and each node's part there."""
-    part, best = np.arange(len(weights)), None
-    while True:
-        joined = frozenset((int(part[u]), int(part[v])) for u, v in pairs)
-        slack = float(weights.sum()) / 2 - _required(joined)
-        ends = np.zeros(len(part), dtype=bool)
-        ends[[node for pair in joined for node in pair]] = True
-        if ends.sum() < 3 and best:  # two parts make a cut, which has stronger families
-            return best
-        if not best or slack < best[0] - ZERO:
-            best = slack, part.tolist()
-        gains = np.where(weights > ZERO, weights - np.outer(ends, ends), -np.inf)
-        u, v = np.unravel_index(gains.argmax(), gains.shape)
-        if gains[u, v] < -0.5:
-            return best
-        part[part == v] = u
-        weights[u] += weights[v]
-        weights[:, u] += weights[:, v]
-        weights[v] = weights[:, v] = weights[u, u] = 0
+    reach = _reach(pairs)
+    free = [(root, u) for u in reach if root in reach[u]] if is_sink else [(v, root) for v in reach.get(root, ())]
+    return _required(pairs, root), frozenset(free) - {(root, root)}

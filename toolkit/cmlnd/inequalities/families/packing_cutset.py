@@ -4,13 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import compress
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cmlnd.errors import InputError
 from cmlnd.exact.inequality import Inequality
 from cmlnd.exact.row import Row
-from cmlnd.inequalities.families._separation import TOLERANCE, ZERO, Flow, by_arc, weighted
+from cmlnd.inequalities.families._separation import (
+    TOLERANCE,
+    ZERO,
+    by_arc,
+    demand_ends,
+    packing_weights,
+    support,
+)
 from cmlnd.inequalities.indices import as_arc, as_side, cut_arcs, demand_values, require_design_arcs
 from cmlnd.inequalities.space import Point, Space, Variable, X, Y
 from cmlnd.inequalities.subsets import subsets
@@ -18,6 +29,7 @@ from cmlnd.problem import Arc, Instance, Node
 from cmlnd.problem.packing import bin_bound
 
 _EXHAUSTIVE = 5  # demands out of a side
+_KEPT = 20
 
 
 @dataclass(frozen=True, init=False)
@@ -76,38 +88,51 @@ class PackingCutset(Inequality):
     def separate(cls, point: Point) -> Iterator[PackingCutset]:
         """For each side of a few, the most violated over some sets S, each with its best design arcs.
 
-        The sides are the minimum cuts in y, the sets of one or two nodes, and their complements. Up to five nodes and
-        five demands it is exact.
+        The sides are the sets of one or two nodes, their complements, and those that a local search finds short of
+        subbands. Up to five nodes and five demands, the most violated member is among those returned.
 
         Parameters
         ----------
         point : Point
             The point to cut off. Only members that it violates are returned.
         """
-        instance, x, y = point.instance, by_arc(point.x), by_arc(point.y)
+        from cmlnd.inequalities.families._cutset_search import promising_sides  # numba takes a while to import
+
+        instance, (arcs, x, y) = point.instance, support(point)
+        origin, destination = demand_ends(instance).T.copy()
         (sizes, room), nodes = point.space.sizes, instance.virtual_nodes
-        installed = weighted(instance.virtual_arcs, y)
-        small = list(subsets(nodes, 1, min(2, len(nodes) - 1)))
-        thin = (Flow(installed, *ends).min_cut() for ends in dict.fromkeys(d[:2] for d in instance.demands))
-        for side in dict.fromkeys([*small, *map(frozenset(nodes).difference, small), *filter(None, thin)]):
-            leaving = sorted((k - 1 for k in instance.leaving(side)), key=lambda k: -sizes[k])
-            if not leaving:
-                continue
-            cut = cut_arcs(instance, side)
-            indices = [point.space.arcs[arc] for arc in cut]
-            riding, most, found = x[:, indices], TOLERANCE, None
-            larger = (leaving[:n] for n in range(_EXHAUSTIVE + 1, len(leaving) + 1))
-            for chosen in (*map(sorted, subsets(leaving[:_EXHAUSTIVE], 1)), *larger):
-                subbands = y[indices] - riding[blockers(sizes, room, chosen)].sum(axis=0)
-                demands = riding[chosen].sum(axis=0)
-                offered = np.minimum(subbands, demands).sum()
-                if (
-                    len(chosen) - offered > most
-                    and (short := bin_bound([sizes[k] for k in chosen], room) - offered) > most
-                ):
-                    most, found = short, (chosen, subbands <= demands + ZERO)
-            if found:
-                yield cls(side, (k + 1 for k in found[0]), (arc for arc, design in zip(cut, found[1]) if design))
+        if not sizes:
+            return
+        one, installed = np.eye(len(nodes), dtype=bool), np.zeros((len(nodes), len(nodes)))
+        installed[*arcs.T] = y
+        small = (one[:, None] | one)[np.triu_indices(len(nodes))]
+        short_of_subbands, _ = promising_sides(installed, origin, destination, packing_weights(sizes, room), 0)
+        sides = np.vstack([small, ~small, short_of_subbands])
+        found = []
+        for side in {side.tobytes(): side for side in sides}.values():
+            if leaving := tuple(np.flatnonzero(side[origin] & ~side[destination]).tolist()):
+                sets, blocking, needed = _candidates(leaving, sizes, room)
+                cut = side[arcs[:, 0]] & ~side[arcs[:, 1]]
+                short = needed - np.minimum(y[cut] - blocking @ x[:, cut], sets @ x[:, cut]).sum(axis=1)
+                if short[best := short.argmax()] > TOLERANCE:
+                    found.append((-short[best], side, sets[best], blocking[best]))
+        x, y = by_arc(point.x), by_arc(point.y)
+        for _, side, chosen, blocked in sorted(found, key=lambda item: item[0])[:_KEPT]:
+            design = (y - blocked @ x <= chosen @ x + ZERO) & np.outer(side, ~side)[~one]
+            demands = (np.flatnonzero(chosen) + 1).tolist()
+            yield cls(compress(nodes, side), demands, compress(instance.virtual_arcs, design))
+
+
+@lru_cache(maxsize=1 << 12)
+def _candidates(leaving: tuple[int, ...], sizes: tuple[int, ...], room: int) -> tuple[NDArray[Any], ...]:
+    """Sets S of the `leaving` demands as rows of 0s and 1s; their blockers likewise; and the subbands they need."""
+    falling = sorted(leaving, key=lambda k: -sizes[k])
+    larger = (falling[:n] for n in range(_EXHAUSTIVE + 1, len(falling) + 1))
+    chosen = [*map(sorted, subsets(falling[:_EXHAUSTIVE], 1)), *larger]
+    sets, blocking = np.zeros((2, len(chosen), len(sizes)))
+    for i, demands in enumerate(chosen):
+        sets[i, demands] = blocking[i, blockers(sizes, room, demands)] = 1
+    return sets, blocking, np.array([bin_bound([sizes[k] for k in demands], room) for demands in chosen])
 
 
 def blockers(sizes: Sequence[int], room: int, chosen: Sequence[int]) -> list[int]:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import product
 
-import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,7 +14,7 @@ from cmlnd.errors import InputError
 from cmlnd.exact.inequality import Inequality
 from cmlnd.exact.numbers import require_at_most, whole
 from cmlnd.exact.row import Row
-from cmlnd.inequalities.families._separation import TOLERANCE, by_arc
+from cmlnd.inequalities.families._separation import TOLERANCE, by_arc, demand_ends, packing_weights
 from cmlnd.inequalities.indices import as_arc, require_arc
 from cmlnd.inequalities.space import Point, Space, Y
 from cmlnd.problem import Arc, Instance
@@ -70,13 +70,14 @@ class PackingMetric(Inequality):
         instance : Instance
             Gives the virtual layer and the demands.
         """
-        graph = nx.DiGraph()
-        graph.add_edges_from(instance.virtual_arcs, weight=0)
-        for arc, length in self.lengths:
-            require_arc(instance, arc)
-            graph.edges[arc]["weight"] = length
-        reach = {u: nx.single_source_dijkstra_path_length(graph, u) for u in {d.origin for d in instance.demands}}
-        return [reach[demand.origin][demand.destination] for demand in instance.demands]
+        index = {node: i for i, node in enumerate(instance.virtual_nodes)}
+        metric = np.zeros((len(index), len(index)), np.int64)
+        for (u, v), length in self.lengths:
+            require_arc(instance, (u, v))
+            metric[index[u], index[v]] = length
+        for via in range(len(index)):
+            metric = np.minimum(metric, metric[:, via, None] + metric[via])
+        return metric[*demand_ends(instance).T].tolist()
 
     def row(self, instance: Instance) -> Row:
         required = _bins(tuple(self.distances(instance)), *Space(instance).sizes)
@@ -91,21 +92,19 @@ class PackingMetric(Inequality):
         point : Point
             The point to cut off. Only members that it violates are returned.
         """
-        instance, (sizes, room) = point.instance, point.space.sizes
-        index = {node: i for i, node in enumerate(instance.virtual_nodes)}
-        y = np.zeros((len(index), len(index)))
-        y[~np.eye(len(index), dtype=bool)] = by_arc(point.y)
-        ends = tuple(np.array([(index[u], index[v]) for u, v, _ in instance.demands], dtype=np.int64).T)
+        instance, (sizes, room), nodes = point.instance, point.space.sizes, len(point.instance.virtual_nodes)
+        y, ends, real = np.zeros((nodes, nodes)), tuple(demand_ends(instance).T), ~np.eye(nodes, dtype=bool)
+        y[real] = by_arc(point.y)
         rng, found = np.random.default_rng(0), {}
-        for longest in _LONGEST if instance.demands else ():
-            for start in range(_STARTS):
-                for slack, metric in _descent(y, ends, sizes, room, longest, rng, noise=0.15 * start):
-                    if slack < -TOLERANCE:
-                        shortest = _tightened(metric, y, ends)
-                        found[cls({(u, v): int(shortest[index[u], index[v]]) for u, v in instance.virtual_arcs})] = (
-                            slack
-                        )
-        yield from sorted(found, key=found.__getitem__)[:_KEPT]
+        for longest, start in product(_LONGEST if sizes else (), range(_STARTS)):
+            for slack, metric in _descent(y, ends, packing_weights(sizes, room), longest, rng, noise=0.15 * start):
+                if slack < -TOLERANCE:
+                    found[metric.tobytes()] = slack, metric
+        best = (_tightened(metric, y, ends) for _, metric in sorted(found.values(), key=lambda item: item[0])[:_KEPT])
+        members = dict.fromkeys(
+            cls(dict(zip(instance.virtual_arcs, metric[real].tolist()))) for metric in best if metric.any()
+        )
+        yield from (member for member in members if member.violation(point) > TOLERANCE)
 
 
 @lru_cache(maxsize=1 << 16)
@@ -117,23 +116,27 @@ def _bins(copies: tuple[int, ...], sizes: tuple[int, ...], room: int) -> int:
 def _descent(
     y: NDArray[np.float64],
     ends: tuple[NDArray[np.int64], ...],
-    sizes: Sequence[int],
-    room: int,
+    weights: NDArray[np.float64],
     longest: int,
     rng: np.random.Generator,
     noise: float,
 ) -> Iterator[tuple[float, NDArray[np.int64]]]:
-    """Ever shorter metrics, as matrices, each with the slack of its inequality."""
+    """Ever shorter metrics, as matrices, each with its slack under the bound that the packing `weights` give."""
     metric = longest * (1 - np.eye(len(y), dtype=np.int64))
-    yield float((metric * y).sum()) - _bins((longest,) * len(sizes), sizes, room), metric
+
+    def required(copies: NDArray[np.int64]) -> NDArray[np.float64]:
+        return np.maximum(np.ceil((copies @ weights).max(axis=-1) - 1e-9), copies.max(axis=-1))
+
+    tails, heads = np.nonzero(y > TOLERANCE)
+    starts, stops = np.append(tails, ends[0]), np.append(heads, ends[1])  # only these distances matter
+    yield float((metric * y).sum() - required(metric[ends])), metric
     while len(arcs := np.argwhere((metric > 0) & (y > TOLERANCE))) and metric[ends].any():
         u, v = arcs.T
-        through = metric[:, u].T[:, :, None] + (metric[u, v] - 1)[:, None, None] + metric[v][:, None, :]
-        metrics = np.minimum(metric, through)
-        required = [_bins(tuple(copies), sizes, room) for copies in metrics[:, ends[0], ends[1]].tolist()]
-        slacks = (metrics * y).sum(axis=(1, 2)) - required
+        through = metric[starts, u[:, None]] + metric[u, v, None] - 1 + metric[v[:, None], stops]
+        lengths = np.minimum(metric[starts, stops], through)
+        slacks = lengths[:, : len(tails)] @ y[tails, heads] - required(lengths[:, len(tails) :])
         best = int((slacks + noise * rng.random(len(slacks))).argmin())
-        metric = metrics[best]
+        metric = np.minimum(metric, metric[:, u[best], None] + metric[u[best], v[best]] - 1 + metric[v[best]])
         yield float(slacks[best]), metric
 
 

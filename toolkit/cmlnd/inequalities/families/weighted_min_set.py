@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from math import lcm
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +21,6 @@ from cmlnd.inequalities.families._separation import TOLERANCE, by_arc
 from cmlnd.inequalities.indices import as_arc, demand_values, require_arc
 from cmlnd.inequalities.space import Point, Space, X, Y
 from cmlnd.problem import Arc, Instance
-from cmlnd.problem.packing import bin_bound
 
 MAX_DEMANDS = 14  # p takes a packing of each subset
 
@@ -103,18 +103,17 @@ class WeightedMinSet(Inequality):
         point : Point
             The point to cut off. Only members that it violates are returned.
         """
-        from scipy.optimize import linprog  # takes a while to import
-
         x, y, (sizes, room) = by_arc(point.x), by_arc(point.y), point.space.sizes
         for e in np.flatnonzero(x.sum(axis=0) > y + TOLERANCE).tolist():
             carried = sorted(np.flatnonzero(x[:, e] > TOLERANCE).tolist(), key=lambda k: -x[k, e] * sizes[k])
             carried = carried[:_EXHAUSTIVE]
             members, bins = _packings(tuple(sizes[k] for k in carried), room)
             # With q = 1: the weights in [0, 1] and the p ≥ 0 that make weights · x − p largest.
-            rows, bounds = np.column_stack([members, -np.ones(len(bins))]), [(0, 1)] * len(carried) + [(0, None)]
-            best = linprog([*-x[carried, e], 1], rows, bins, bounds=bounds, method="highs-ds")
-            if best.success and -best.fun > y[e] + TOLERANCE:
-                shares = [Fraction(share).limit_denominator(_LARGEST_DENOMINATOR) for share in best.x[:-1]]
+            rows = np.vstack([np.column_stack([members, -np.ones(len(bins))]), np.eye(len(carried), len(carried) + 1)])
+            gains = np.append(x[carried, e], -1)
+            best = _maximum(gains, rows, np.append(bins, np.ones(len(carried))))
+            if gains @ best > y[e] + TOLERANCE:
+                shares = [Fraction(max(0, share)).limit_denominator(_LARGEST_DENOMINATOR) for share in best[:-1]]
                 q = lcm(*(share.denominator for share in shares))
                 found = cls(point.instance.virtual_arcs[e], {k + 1: int(a * q) for k, a in zip(carried, shares)}, q)
                 if found.weights and found.violation(point) > q * TOLERANCE:
@@ -125,5 +124,31 @@ class WeightedMinSet(Inequality):
 def _packings(sizes: tuple[int, ...], room: int) -> tuple[NDArray[np.int8], NDArray[np.int64]]:
     """Each subset as a row of 0s and 1s, and the bins that it needs."""
     members = (np.arange(1 << len(sizes))[:, None] >> np.arange(len(sizes)) & 1).astype(np.int8)
-    bins = [bin_bound([size for size, member in zip(sizes, row) if member], room) for row in members.tolist()]
-    return members, np.array(bins)
+    best = [(0, room + 1)]  # by subset: the fewest bins, and then the least load of the last
+    for subset in range(1, len(members)):
+        steps = ((best[subset ^ 1 << k], size) for k, size in enumerate(sizes) if subset >> k & 1)
+        best.append(
+            min((bins, load + size) if load + size <= room else (bins + 1, size) for (bins, load), size in steps)
+        )
+    return members, np.array([bins for bins, _ in best])
+
+
+def _maximum(gains: NDArray[Any], rows: NDArray[Any], sides: NDArray[Any]) -> NDArray[np.float64]:
+    """The v ≥ 0 with `rows` · v ≤ `sides` and the most `gains` · v, where 0 is feasible and the gain is bounded.
+
+    It is the simplex method with Bland's rule. A library takes ten times as long to start on an LP as small as this.
+    """
+    table = np.block([[rows, sides[:, None]], [-gains, 0]])
+    names = np.arange(len(gains) + len(rows))  # the variables out of the basis, and then those in it
+    out, basic = np.split(names, [len(gains)])
+    while len(better := np.flatnonzero(table[-1, :-1] < -1e-9)):
+        j = better[out[better].argmin()]
+        limiting = np.flatnonzero(table[:-1, j] > 1e-9)
+        i = limiting[np.lexsort([basic[limiting], (table[limiting, -1] / table[limiting, j]).round(9)])[0]]
+        column, row = table[:, j].copy(), table[i] / table[i, j]
+        table -= np.outer(column, row)
+        table[i], table[:, j], table[i, j] = row, -column / column[i], 1 / column[i]
+        out[j], basic[i] = basic[i], out[j]
+    values = np.zeros(len(names))
+    values[basic] = table[:-1, -1]
+    return values[: len(gains)]

@@ -42,7 +42,7 @@ def write_model(instance: Instance, path: FilePath) -> Path:
     target = check_writable(path)
     if (lines := {".lp": _lp, ".mps": _mps}.get(target.suffix.lower())) is None:
         raise InputError(f"cannot write {target}: a model's file name must end in .lp or .mps")
-    require_memory(space := Space(instance))
+    require_memory((space := Space(instance)).size)
     rows = list(flow_rows(space, [demand.value for demand in instance.demands], instance.capacity))
     with replacing(target) as temporary, temporary.open("w", encoding="ascii") as file:
         file.writelines(f"{line}\n" for line in lines(list(variable_names(instance)), costs(space), rows))

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from pyscipopt import Model
 
 from cmlnd.inequalities import Space
@@ -20,7 +21,7 @@ from cmlnd.solver.branch_and_cut.formulation import (
     indices,
     minimise,
 )
-from cmlnd.solver.branch_and_cut.separation import OVERLOADS, add_cuts
+from cmlnd.solver.branch_and_cut.separation import OVERLOADS, Cuts
 from cmlnd.solver.run import Run
 
 
@@ -29,7 +30,7 @@ def search(run: Run) -> None:
 
     def build(formulation: Formulation) -> bool:
         if built := formulation.build(flow_rows(formulation.space, sizes, room), run):
-            add_cuts(formulation, run, required=[] if exact else [OVERLOADS])
+            Cuts(formulation, run, required=[] if exact else [OVERLOADS]).include()
         return built
 
     minimise(run, build)
@@ -46,12 +47,8 @@ def bare_model(instance: Instance) -> Model:
 
 def flow_rows(space: Space, sizes: Sequence[Any], room: Any) -> Iterator[Linear]:
     instance, at = space.instance, indices(space)
-    virtual = incidence(instance.virtual_nodes, space.arcs)
-    for riding, demand in zip(at.x, instance.demands):
-        for node, (leaving, entering) in virtual.items():
-            supply = (node == demand.origin) - (node == demand.destination)
-            yield _balance(riding[leaving].ravel().tolist(), riding[entering].ravel().tolist(), supply)
-    yield from capacity_rows(at, sizes, room)
+    yield from demand_flow_rows(space, at.x)
+    yield from capacity_rows(at.x, at.y, sizes, room)
     physical = incidence(instance.nodes, space.fibres)
     for e, w in np.ndindex(at.y.shape):
         (start, end), fibres, installed = instance.virtual_arcs[e], at.z[e, w].tolist(), [int(at.y[e, w])]
@@ -61,6 +58,15 @@ def flow_rows(space: Space, sizes: Sequence[Any], room: Any) -> Iterator[Linear]
             if plus or minus:
                 yield _balance(plus, minus, 0)
     yield from disjunction_rows(at)
+
+
+def demand_flow_rows(space: Space, x: NDArray[Any]) -> Iterator[Linear]:
+    """`x[k, e]` holds the columns of demand k on arc e."""
+    virtual = incidence(space.instance.virtual_nodes, space.arcs)
+    for riding, demand in zip(x, space.instance.demands):
+        for node, (leaving, entering) in virtual.items():
+            supply = (node == demand.origin) - (node == demand.destination)
+            yield _balance(riding[leaving].ravel().tolist(), riding[entering].ravel().tolist(), supply)
 
 
 def _balance(plus: list[int], minus: list[int], supply: int) -> Linear:

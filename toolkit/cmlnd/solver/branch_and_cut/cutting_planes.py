@@ -2,25 +2,20 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from math import inf
 from time import perf_counter
 from typing import TYPE_CHECKING, NamedTuple
-from weakref import finalize
 
 import numpy as np
-from pyscipopt import LP, SCIP_LPPARAM
 
 from cmlnd._text import count, excerpt, html_card
 from cmlnd.errors import InputError, SolverError
 from cmlnd.exact.inequality import as_inequality
 from cmlnd.inequalities import PAPER_FAMILIES, Inequality, Point, Space
-from cmlnd.inequalities.families._separation import TOLERANCE
 from cmlnd.problem import Instance, Solution
-from cmlnd.solver.branch_and_cut.formulation import Linear, costs, linear, require_memory
-from cmlnd.solver.branch_and_cut.paper import starting_rows
-from cmlnd.solver.branch_and_cut.separation import CONNECTIVITY, Separator, own_separator, paper_separator
+from cmlnd.solver.branch_and_cut.root_lp import RootLP
+from cmlnd.solver.branch_and_cut.separation import CONNECTIVITY, Separator, named_separator, own_separator
 from cmlnd.solver.driver import solve
 from cmlnd.solver.result import Result
 from cmlnd.solver.settings import Cut, Settings
@@ -28,8 +23,7 @@ from cmlnd.solver.settings import Cut, Settings
 if TYPE_CHECKING:
     import pandas as pd
 
-_PIVOTS = 1_000  # between chances to notice Ctrl-C; slices of time would make the optimal vertex depend on the machine
-_LARGEST_COST = 1e9
+_MOST_PRINTED = 50_000  # variables
 
 
 class Step(NamedTuple):
@@ -67,6 +61,9 @@ class CuttingPlanes:
         the order given, after (2) and (4).
     connectivity
         If false, (2) and (4) are added without a step, so that the steps show the other families alone.
+    aggregated
+        Whether to use the aggregated model, which is far smaller and has (2) and (4) built in. By default it is used
+        unless those two are to be steps and the printed model has at most 50,000 variables.
 
     Attributes
     ----------
@@ -85,10 +82,17 @@ class CuttingPlanes:
     """
 
     def __init__(
-        self, instance: Instance, *, families: Iterable[str | Cut] | None = None, connectivity: bool = True
+        self,
+        instance: Instance,
+        *,
+        families: Iterable[str | Cut] | None = None,
+        connectivity: bool = True,
+        aggregated: bool | None = None,
     ) -> None:
         groups = [[separator] for separator in _separators(families)]
-        self._lp = _RootLP(instance)
+        if aggregated is None:
+            aggregated = not connectivity or Space(_checked(instance)).size > _MOST_PRINTED
+        self._lp = RootLP(_checked(instance), aggregated)
         self._silent, self._groups = ([], [CONNECTIVITY, *groups]) if connectivity else ([CONNECTIVITY], groups)
         self.instance = instance
         self.steps: list[Step] = []
@@ -134,7 +138,7 @@ class CuttingPlanes:
         """
         inequality = as_inequality(inequality)
         violation = inf if self.point is None else float(inequality.violation(self.point))
-        self._lp.add([linear(inequality.row(self.instance), self._lp.space)])
+        self._lp.add([inequality])
         self._lp.close(self._silent)
         self.steps.append(Step(inequality, violation, self.point, self.bound))
         return self.steps[-1]
@@ -159,6 +163,7 @@ def root_gaps(
     cuts: Iterable[Cut] = (),
     best: Solution | Result | None = None,
     time_limit: float | None = None,
+    aggregated: bool = True,
 ) -> pd.DataFrame:
     """The paper's Table 2 for one instance: the root gap of (2)–(8), and again as each family is added.
 
@@ -177,6 +182,8 @@ def root_gaps(
         The one design against whose cost every row is measured. By default `solve` finds it.
     time_limit
         Seconds for that solve, and for each row.
+    aggregated
+        Whether to use the aggregated model, which has the bound of the printed one and is far smaller.
 
     Returns
     -------
@@ -195,7 +202,7 @@ def root_gaps(
     settings = Settings("paper", time_limit=time_limit, cuts=cuts)  # type: ignore[arg-type]
     separators = _separators(families) + _separators(settings.cuts)
     limit = inf if settings.time_limit is None else settings.time_limit
-    lp = _RootLP(instance)
+    lp = RootLP(_checked(instance), aggregated)
     if best is None:
         found = solve(instance, time_limit=time_limit)
     else:  # this only checks the design
@@ -222,6 +229,12 @@ def root_gaps(
     return frame
 
 
+def _checked(instance: Instance) -> Instance:
+    if not isinstance(instance, Instance):
+        raise InputError(f"an Instance is needed, not {excerpt(instance)}; cmlnd.read() opens a file")
+    return instance
+
+
 def _separators(families: Iterable[str | Cut] | None) -> list[Separator]:
     if families is None:
         families = [family.family for family in PAPER_FAMILIES]
@@ -231,93 +244,7 @@ def _separators(families: Iterable[str | Cut] | None) -> list[Separator]:
     for family in families:
         if isinstance(family, str):
             Settings("paper", families=(family,))
-            separators.append(paper_separator(family))
+            separators.append(named_separator(family))
         else:
             separators.append(own_separator(*Settings("paper", cuts=(family,)).cuts))
     return separators
-
-
-class _Violated(NamedTuple):
-    family: str
-    inequality: Inequality
-    row: Linear
-    violation: float
-
-
-class _RootLP:
-    """`bound` is that of the last LP that was solved to the end."""
-
-    def __init__(self, instance: Instance) -> None:
-        if not isinstance(instance, Instance):
-            raise InputError(f"an Instance is needed, not {excerpt(instance)}; cmlnd.read() opens a file")
-        self.space = Space(instance)
-        require_memory(self.space)
-        # The cheapest lightpath sets the scale. A prohibitive cost is lowered, which keeps the bound valid.
-        objective = costs(self.space, float).astype(float)
-        cheapest = float(min(instance.subband_costs) + min(instance.fibres.values(), default=0))
-        self._scale = max(cheapest, min(objective[objective > 0], default=1.0)) / 10
-        objective = np.minimum(objective, _LARGEST_COST * self._scale)
-        self._lp = LP()
-        finalize(self, vars(self).pop, "_lp")  # also at exit: once its module is gone, freeing an LP raises
-        size = self.space.size
-        self._lp.addCols([[]] * size, (objective / self._scale).tolist(), [0.0] * size, [1.0] * size)
-        self._added: set[tuple[frozenset[tuple[int, float]], float, float]] = set()
-        self._solved = False
-        self.point: Point | None = None
-        self.bound = 0.0
-        self.counts: Counter[str] = Counter()
-        self.add(starting_rows(self.space, [float(d.value / instance.capacity) for d in instance.demands], 1))
-
-    def close(self, groups: Sequence[Sequence[Separator]], deadline: float = inf) -> bool:
-        """Add all that is violated, round after round. False if the `deadline` came first."""
-        while self._solve(deadline):
-            if not (found := self.violated(groups)):
-                return True
-            self.counts.update(cut.family for cut in found)
-            self.add(cut.row for cut in found)
-        return False
-
-    def violated(self, groups: Sequence[Sequence[Separator]]) -> list[_Violated]:
-        found: list[_Violated] = []
-        for group in groups:
-            if found or (point := self.point) is None:
-                break
-            for family, separate in group:
-                for cut in separate(point):
-                    row = linear(cut.row(point.instance), self.space)
-                    activity = float(point.values[row.indices] @ np.fromiter(row.coefficients, float))
-                    violation = max(row.lower - activity, activity - row.upper)
-                    # A row with large coefficients can look violated within the LP's tolerance, and must not come back.
-                    if violation > TOLERANCE and _key(row) not in self._added:
-                        found.append(_Violated(family, cut, row, violation))
-        return found
-
-    def add(self, rows: Iterable[Linear]) -> None:
-        listed, huge = list(rows), self._lp.infinity()
-        self._added.update(map(_key, listed))
-        entries = [list(zip(row.indices, row.coefficients)) for row in listed]
-        if listed:
-            self._lp.addRows(entries, [max(r.lower, -huge) for r in listed], [min(r.upper, huge) for r in listed])
-        self._solved = False
-
-    def _solve(self, deadline: float) -> bool:
-        lp, pivots = self._lp, _PIVOTS
-        while not self._solved:
-            if (remaining := deadline - perf_counter()) <= 0:
-                return False
-            lp.setRealParam(SCIP_LPPARAM.LPTILIM, min(remaining, 1e9))
-            lp.setIntParam(SCIP_LPPARAM.LPITLIM, pivots)
-            value = lp.solve() if self.space.size else 0.0
-            if not self.space.size or lp.isOptimal():
-                self.point = Point(self.space, np.array(lp.getPrimal() if self.space.size else [], dtype=float))
-                self.bound, self._solved = max(0.0, value * self._scale), True
-            elif lp.getDualRay() is not None:
-                self.point, self.bound, self._solved = None, inf, True
-            elif lp.getNIterations() < pivots and deadline - perf_counter() > remaining / 2:
-                raise SolverError("SCIP's LP solver failed")
-            pivots += _PIVOTS
-        return True
-
-
-def _key(row: Linear) -> tuple[frozenset[tuple[int, float]], float, float]:
-    return frozenset(zip(row.indices, row.coefficients)), row.lower, row.upper

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import psutil
 from numpy.typing import NDArray
-from pyscipopt import Expr, ExprCons, Model
+from pyscipopt import Expr, ExprCons, Model, quicksum
 
 from cmlnd.errors import LimitError
 from cmlnd.exact.numbers import common_unit
@@ -23,6 +23,7 @@ from cmlnd.inequalities import Point, Row, Space, X, Y, Z
 from cmlnd.problem import Instance
 from cmlnd.solver.run import Run
 from cmlnd.solver.scip import in_stages, optimize
+from cmlnd.solver.stages import is_wide
 
 _BYTES_PER_VARIABLE = 4_500
 _GRID = 100_000  # with more steps to a subband, SCIP's tolerance of 1e-6 could hide an overload of one step
@@ -39,11 +40,15 @@ class Linear(NamedTuple):
     lower: float
     upper: float
 
+    @classmethod
+    def of(cls, terms: Mapping[int, Any], row: Row) -> Linear:
+        """`row`, whose coefficients by column are `terms`."""
+        lower, upper = -inf if row.sense == "<=" else float(row.rhs), inf if row.sense == ">=" else float(row.rhs)
+        return cls(list(terms), [float(coefficient) for coefficient in terms.values()], lower, upper)
 
-def linear(row: Row, space: Space) -> Linear:
-    terms, rhs = row.indexed(space), float(row.rhs)
-    lower, upper = -inf if row.sense == "<=" else rhs, inf if row.sense == ">=" else rhs
-    return Linear(list(terms), [float(coefficient) for coefficient in terms.values()], lower, upper)
+    @property
+    def key(self) -> Hashable:
+        return frozenset(zip(self.indices, self.coefficients)), self.lower, self.upper
 
 
 def indices(space: Space) -> Point:
@@ -51,16 +56,15 @@ def indices(space: Space) -> Point:
     return Point(space, np.arange(space.size))
 
 
-def fits_in_memory(space: Space) -> bool:
-    return space.size * _BYTES_PER_VARIABLE <= _memory()
+def fits_in_memory(variables: int) -> bool:
+    return variables * _BYTES_PER_VARIABLE <= _memory()
 
 
-def require_memory(space: Space) -> None:
-    if not fits_in_memory(space):
+def require_memory(variables: int) -> None:
+    if not fits_in_memory(variables):
         raise LimitError(
-            f"the model in x, y and z has {space.size:,} variables and needs about "
-            f"{space.size * _BYTES_PER_VARIABLE / 1e9:,.1f} GB, but there are {_memory() / 1e9:,.1f} GB; "
-            "use the method 'auto', or fewer nodes or demands"
+            f"the model has {variables:,} variables and needs about {variables * _BYTES_PER_VARIABLE / 1e9:,.1f} GB, "
+            f"but there are {_memory() / 1e9:,.1f} GB; use the method 'auto', or fewer nodes or demands"
         )
 
 
@@ -100,11 +104,11 @@ def grid_sizes(instance: Instance) -> tuple[list[int], int, bool]:
     return [int(value / unit) for value in values], int(instance.capacity / unit), exact
 
 
-def capacity_rows(at: Point, sizes: Sequence[Any], room: Any) -> Iterator[Linear]:
-    """(3). A demand that was rounded down to nothing still needs its subband installed."""
+def capacity_rows(x: NDArray[Any], y: NDArray[Any], sizes: Sequence[Any], room: Any) -> Iterator[Linear]:
+    """(3), for the columns `x` and `y`. A demand that was rounded down to nothing still needs its subband installed."""
     weightless = [k for k, size in enumerate(sizes) if not size]
-    for e, w in np.ndindex(at.y.shape):
-        riders, installed = at.x[:, e, w].tolist(), int(at.y[e, w])
+    for e, w in np.ndindex(y.shape):
+        riders, installed = x[:, e, w].tolist(), int(y[e, w])
         yield Linear([*riders, installed], [*sizes, -room], -inf, 0)
         for k in weightless:
             yield Linear([riders[k], installed], [1, -1], -inf, 0)
@@ -128,6 +132,11 @@ def incidence(nodes: Iterable[str], arcs: Iterable[tuple[str, str]]) -> dict[str
 def minimise(run: Run, build: Callable[[Formulation], bool]) -> None:
     """Solve the model that `build` makes, unless it says that time ran out. Wide costs take several models."""
     space = Space(run.instance)
+    if run.solution is None and is_wide(run.costs):  # a design shows which prohibitive costs can be left out
+        from cmlnd.solver.heuristic.primal import Primal  # numba takes a while to import
+        from cmlnd.solver.network import Network
+
+        Primal(run, Network(run.instance)).begin()
 
     def solve(model: Model) -> bool:
         formulation = Formulation(model, space)
@@ -140,11 +149,21 @@ def minimise(run: Run, build: Callable[[Formulation], bool]) -> None:
 class Formulation:
     """A binary variable in `model` for each of `space`."""
 
+    reserve = 0.0  # seconds that freeing the model will take
+
     def __init__(self, model: Model, space: Space) -> None:
-        require_memory(space)
+        require_memory(space.size)
         self.model, self.space = model, space
         self.variables: list[Any] = []
-        self._reserve = 0.0
+        self.counts: dict[str, tuple[Any, list[int], str]] = {}  # by name: a variable, the columns in it, its label
+
+    @property
+    def installed(self) -> NDArray[Any]:
+        """For each arc, the columns that add up to its number of subbands."""
+        return indices(self.space).y
+
+    def linear(self, row: Row) -> Linear:
+        return Linear.of(row.indexed(self.space), row)
 
     def build(self, rows: Iterable[Linear], run: Run | None = None) -> bool:
         """Add the variables and `rows`. False if `run` ended first, or would have no time left to solve them.
@@ -159,7 +178,7 @@ class Formulation:
             return run is None or not run.over
 
         built = all(step % 64 or in_time(_DISCARDING) for step, _ in enumerate(self._steps(rows, run)))
-        self._reserve = _FREEING * (perf_counter() - start)
+        self.reserve = _FREEING * (perf_counter() - start)
         return built and in_time(_STARTING + _FREEING)
 
     def add(self, row: Linear) -> None:
@@ -170,19 +189,36 @@ class Formulation:
             if coefficient:
                 add(constraint, variables[index], coefficient)
 
+    def add_counts(self) -> None:
+        """Branch first on the number of subbands in all, then on those out of and into each node."""
+        installed, nodes = self.installed, incidence(self.space.instance.virtual_nodes, self.space.arcs)
+        parts = {f"y[{v}:*]": arcs for v, (arcs, _) in nodes.items()}
+        parts |= {f"y[*:{v}]": arcs for v, (_, arcs) in nodes.items()}
+        for i, (label, arcs) in enumerate([("y[*:*]", list(range(len(installed)))), *parts.items()]):
+            count, columns = self.model.addVar(f"count{i}", "I"), installed[arcs].ravel().tolist()
+            self.model.addCons(quicksum(self.variables[j] for j in columns) == count)
+            self.model.markDoNotMultaggrVar(count)
+            self.model.chgVarBranchPriority(count, 3 if i else 4)
+            self.counts[count.name] = count, columns, label
+
     def solve(self, run: Run) -> bool:
         """Solve the model, starting from the run's design if it has one. Return whether SCIP found the optimum."""
-        ones = None if run.solution is None else np.flatnonzero(self.space.point(run.solution).values)
-        self.model.add_earlier_stages(None if ones is None else [self.variables[index] for index in ones])
+        start = []
+        if run.solution is not None:
+            values = self.space.point(run.solution).values
+            start = [(self.variables[j], 1) for j in np.flatnonzero(values)]
+            start += [(count, int(values[columns].sum())) for count, columns, _ in self.counts.values()]
+        self.model.add_earlier_stages(start)
         status = optimize(
-            self.model, run, lambda found: self.point(found).solution(), reserve=self._reserve, label=self._label
+            self.model, run, lambda found: self.point(found).solution(), reserve=self.reserve, label=self.label
         )
         return status == "optimal"
 
     def point(self, solution: Any) -> Point:
         """One of SCIP's integer solutions (None: the current one), rounded and without z where nothing is installed."""
         point = self.read(solution.__getitem__ if solution is not None else partial(self.model.getSolVal, None))
-        return Point(self.space, point.values.round())
+        point.values[:] = point.values.round()
+        return point
 
     def read(self, value: Callable[[Any], float], *, whole: bool = False) -> Point:
         """The point that `value` gives. Unless `whole`, x and z are left at 0 wherever y is 0, which is far quicker."""
@@ -197,22 +233,31 @@ class Formulation:
                 values[part] = list(map(value, variables[part]))
         return point
 
+    def label(self, variable: Any) -> str:
+        """A transformed variable, as the paper writes it."""
+        name = variable.name.replace("t_", "")
+        return self.counts[name][2] if name in self.counts else self._label(name)
+
     def _steps(self, rows: Iterable[Linear], run: Run | None) -> Iterator[None]:
-        model, objective = self.model, costs(self.space, float if run is None else run.units)
-        for name, cost in zip(variable_names(self.space.instance), objective):
-            self.variables.append(model.addVar(name, "B", 0, 1, cost) if run is None else model.add_priced(cost, name))
+        for variable in self._columns(run):
+            self.variables.append(variable)
             yield None
         for row in rows:
             self.add(row)
             yield None
 
-    def _label(self, variable: Any) -> str:
+    def _columns(self, run: Run | None) -> Iterator[Any]:
+        model, objective = self.model, costs(self.space, float if run is None else run.units)
+        for name, cost in zip(variable_names(self.space.instance), objective):
+            yield model.addVar(name, "B", 0, 1, cost) if run is None else model.add_priced(cost, name)
+
+    def _label(self, name: str) -> str:
         nodes = ("", *self.space.instance.nodes)
-        match variable.name.replace("t_", "").split("_"):
+        match name.split("_"):
             case ["x", k, u, v, w] if w.isdigit():
                 return str(X(int(k), (nodes[int(u)], nodes[int(v)]), int(w)))
             case ["y", u, v, w]:
                 return str(Y((nodes[int(u)], nodes[int(v)]), int(w)))
             case ["z", u, v, w, i, j]:
                 return str(Z((nodes[int(u)], nodes[int(v)]), int(w), (nodes[int(i)], nodes[int(j)])))
-        return variable.name
+        return name

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import repeat
 from math import inf
 
@@ -17,18 +18,29 @@ from cmlnd.solver.branch_and_cut.formulation import (
     indices,
     minimise,
 )
-from cmlnd.solver.branch_and_cut.separation import CONNECTIVITY, OVERLOADS, add_cuts, paper_separator
+from cmlnd.solver.branch_and_cut.separation import CONNECTIVITY, OVERLOADS, Cuts, named_separator
 from cmlnd.solver.run import Run
+
+_ROOT_STALLS = 20  # rounds of cuts in a row that gain nothing
 
 
 def search(run: Run) -> None:
+    extensions, order = run.settings.extensions or (), [[named_separator(name)] for name in run.settings.families or ()]
+    if {"aggregation", "annealing"}.intersection(extensions):
+        from cmlnd.solver.branch_and_cut.aggregated_search import search_aggregated  # numba takes a while to import
+
+        if search_aggregated(run, order, _tune):
+            return
+        run.settings = replace(run.settings, extensions=tuple(name for name in extensions if name != "aggregation"))
     sizes, room, exact = grid_sizes(run.instance)
-    order = [CONNECTIVITY, *([paper_separator(name)] for name in run.settings.families or ())]
 
     def build(formulation: Formulation) -> bool:
         if built := formulation.build(starting_rows(formulation.space, sizes, room), run):
-            add_cuts(formulation, run, CONNECTIVITY if exact else [*CONNECTIVITY, OVERLOADS], order)
-            _tune(formulation)
+            _tune(formulation, run)
+            required = CONNECTIVITY if exact else [*CONNECTIVITY, OVERLOADS]
+            Cuts(formulation, run, required, [CONNECTIVITY, *order]).include()
+            for j in indices(formulation.space).x.ravel().tolist():
+                formulation.model.chgVarBranchPriority(formulation.variables[j], 1)
         return built
 
     minimise(run, build)
@@ -40,15 +52,18 @@ def starting_rows(space: Space, sizes: Sequence[float], room: float) -> Iterator
     for riding, demand in zip(at.x, space.instance.demands):
         for arcs in (virtual[demand.origin][0], virtual[demand.destination][1]):
             yield Linear(riding[arcs].ravel().tolist(), repeat(1), 1, inf)
-    yield from capacity_rows(at, sizes, room)
+    yield from capacity_rows(at.x, at.y, sizes, room)
     yield from disjunction_rows(at)
 
 
-def _tune(formulation: Formulation) -> None:
-    """Separate until nothing is violated, as section 4.1 does. It names no branching rule: take y, then x, then z."""
-    model, at = formulation.model, indices(formulation.space)
-    model.setParam("separating/maxstallroundsroot", -1)
-    model.setParam("separating/maxstallrounds", -1)
-    for priority, part in enumerate((at.x, at.y), 1):
-        for index in part.ravel().tolist():
-            model.chgVarBranchPriority(formulation.variables[index], priority)
+def _tune(formulation: Formulation, run: Run) -> None:
+    """Section 4.1 separates until nothing is violated. It names no branching rule: take y, then x, then z."""
+    model, extensions = formulation.model, run.settings.extensions or ()
+    model.setParams({"separating/maxstallroundsroot": -1, "separating/maxstallrounds": -1})
+    for j in formulation.installed.ravel().tolist():
+        model.chgVarBranchPriority(formulation.variables[j], 2)
+    if "count-branching" in extensions:
+        formulation.add_counts()
+    if "tailing-off" in extensions:
+        model.setParam("separating/maxstallroundsroot", _ROOT_STALLS)
+        model.setParams({"separating/maxrounds": 1, "separating/poolfreq": 1})

@@ -15,21 +15,26 @@ from cmlnd._text import excerpt
 from cmlnd.errors import InputError
 from cmlnd.exact.inequality import as_row
 from cmlnd.inequalities import PAPER_FAMILIES, Clique, Connectivity, Cover, FibreConnectivity, Inequality, Point
+from cmlnd.inequalities.catalogue import NEW_FAMILIES
 from cmlnd.inequalities.families.cover import minimal_cover
-from cmlnd.solver.branch_and_cut.formulation import Formulation, Linear, linear
+from cmlnd.solver.branch_and_cut.formulation import Formulation, Linear
 from cmlnd.solver.run import Run
 from cmlnd.solver.scip import add_lazy, guarded
 from cmlnd.solver.settings import Cut
 
+_STALL = 1e-3  # a relative gain of the bound
+
+SHIPPED = {family.family: family for family in (*PAPER_FAMILIES, *NEW_FAMILIES)}
+
 
 class Separator(NamedTuple):
     family: str
-    separate: Callable[[Point], Iterable[Inequality]]
+    separate: Callable[[Any], Iterable[Any]]  # from a point to inequalities, or else to `Linear` rows
 
 
-def paper_separator(name: str) -> Separator:
-    """One of the paper's families, as its section 4 uses it."""
-    family = next(family for family in PAPER_FAMILIES if family.family == name)
+def named_separator(name: str) -> Separator:
+    """A family that ships with the toolkit; the paper's, as its section 4 uses them."""
+    family = SHIPPED[name]
 
     def separate(point: Point) -> Iterator[Inequality]:
         for cut in family.separate(point):
@@ -74,49 +79,63 @@ CONNECTIVITY = [Separator(family.family, family.separate) for family in (Connect
 OVERLOADS = Separator("overload", _overloads)
 
 
-def add_cuts(
-    formulation: Formulation, run: Run, required: Sequence[Separator], groups: Sequence[Sequence[Separator]] = ()
-) -> None:
-    """Enforce `required` at integer points, and separate `groups` and then the user's families at every node.
+class Cuts(Conshdlr):
+    """Enforces `required` at integer points, and separates `groups` and then the user's families at every node.
 
-    A group is tried only if those before it found nothing. The user's single inequalities are added at once.
+    A group is tried only if those before it found nothing.
     """
-    families = [[own_separator(cut)] for cut in run.settings.cuts if not isinstance(cut, Inequality)]
-    for group in (*groups, *families, required):
-        for separator in group:
-            run.count_cuts(separator.family, 0, 0.0)
-    for cut in run.settings.cuts:
-        if isinstance(cut, Inequality):
-            formulation.add(linear(as_row(cut, run.instance), formulation.space))
-            run.count_cuts(cut.family, 1, 0.0)
-    if required or groups or families:
-        handler = _Cuts(formulation, run, required, [*groups, *families], whole=bool(families))
-        add_lazy(formulation.model, handler, "families", sepapriority=4_000_000, sepafreq=1)
 
-
-class _Cuts(Conshdlr):
     def __init__(
         self,
         formulation: Formulation,
         run: Run,
         required: Sequence[Separator],
-        groups: Sequence[Sequence[Separator]],
-        whole: bool,
+        groups: Sequence[Sequence[Separator]] = (),
     ) -> None:
-        self.formulation, self.run, self.required, self.groups, self.whole = formulation, run, required, groups, whole
+        families = [cut for cut in run.settings.cuts if not isinstance(cut, Inequality)]
+        self.formulation, self.run, self.required = formulation, run, required
+        self.groups = [*groups, *([own_separator(family)] for family in families)]
+        self.whole = any(family not in SHIPPED.values() for family in families)
+        self._value = -inf
+
+    def include(self) -> None:
+        """Put it in the model, with the user's single inequalities."""
+        formulation, run = self.formulation, self.run
+        for group in (*self.groups, self.required):
+            for separator in group:
+                run.count_cuts(separator.family, 0, 0.0)
+        for cut in run.settings.cuts:
+            if isinstance(cut, Inequality):
+                formulation.add(formulation.linear(as_row(cut, run.instance)))
+                run.count_cuts(cut.family, 1, 0.0)
+        if self.required or self.groups:
+            add_lazy(formulation.model, self, "families", sepapriority=4_000_000, sepafreq=1)
+
+    def visit(self, point: Point) -> None:
+        """Sees each point before it is separated."""
 
     @guarded(SCIP_RESULT.DIDNOTRUN)
     def conssepalp(self, *_: Any) -> dict[str, int]:
+        results = []
         if self.groups:
-            point = self.formulation.read(Variable.getLPSol, whole=self.whole)
+            self.visit(point := self.formulation.read(Variable.getLPSol, whole=self.whole))
+            stalled = self._stalled()
             for group in self.groups:
-                if (result := self._separate(group, point, enforcing=False)) is not None:
-                    return {"result": result}
-        return {"result": SCIP_RESULT.DIDNOTFIND}
+                if (result := self.separate(group, point, enforcing=False)) is not None:
+                    results.append(result)
+                    if not stalled or result == SCIP_RESULT.CUTOFF:
+                        break
+        return {"result": results[-1] if results else SCIP_RESULT.DIDNOTFIND}
+
+    def _stalled(self) -> bool:
+        """Whether the last round of cuts gained so little that every family should have its turn in this one."""
+        before, self._value = self._value, self.model.getSolObjVal(None)
+        at_root = self.model.getDepth() == 0 and "tailing-off" in (self.run.settings.extensions or ())
+        return at_root and abs(self._value - before) < _STALL * self._value
 
     @guarded(SCIP_RESULT.CUTOFF)
     def consenfolp(self, *_: Any) -> dict[str, int]:
-        result = self._separate(self.required, self.formulation.point(None), enforcing=True)
+        result = self.separate(self.required, self.formulation.point(None), enforcing=True)
         return {"result": SCIP_RESULT.FEASIBLE if result is None else result}
 
     @guarded(SCIP_RESULT.CUTOFF)
@@ -129,7 +148,7 @@ class _Cuts(Conshdlr):
 
     def conslock(self, constraint: Any, kind: int, positive: int, negative: int) -> None:
         lock, locks = self.model.addVarLocksType, positive + negative
-        for variable in self.formulation.variables:
+        for variable in (*self.formulation.variables, *(count for count, _, _ in self.formulation.counts.values())):
             lock(variable, kind, locks, locks)
 
     def _check(self, solution: Any) -> dict[str, int]:
@@ -137,15 +156,18 @@ class _Cuts(Conshdlr):
         broken = any(True for separator in self.required for _ in separator.separate(point))
         return {"result": SCIP_RESULT.INFEASIBLE if broken else SCIP_RESULT.FEASIBLE}
 
-    def _separate(self, group: Sequence[Separator], point: Point, *, enforcing: bool) -> int | None:
+    def separate(self, group: Sequence[Separator], point: Point, *, enforcing: bool) -> int | None:
         """Add what `group` finds. None if that is nothing."""
         outcomes: list[int] = []
+        seen = set()
         for family, separate in group:
             start, before = perf_counter(), len(outcomes)
             for cut in separate(point):
                 if self.run.over and (outcomes or not enforcing):
                     break
-                if (outcome := self._add(linear(cut.row(point.instance), point.space), enforcing)) is not None:
+                row = cut if isinstance(cut, Linear) else self.formulation.linear(cut.row(point.instance))
+                if row.key not in seen and (outcome := self._add(row, enforcing)) is not None:
+                    seen.add(row.key)
                     outcomes.append(outcome)
             self.run.count_cuts(family, len(outcomes) - before, perf_counter() - start)
         return SCIP_RESULT.CUTOFF if SCIP_RESULT.CUTOFF in outcomes else next(iter(outcomes), None)

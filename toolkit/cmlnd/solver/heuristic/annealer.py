@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from cmlnd._compiled import Array
 from cmlnd.problem import Solution
-from cmlnd.solver.compiled import Array
 from cmlnd.solver.heuristic.design import (
     FREE,
     SOURCE,

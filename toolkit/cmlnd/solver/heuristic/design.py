@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cmlnd.solver.compiled import Array, kernel
+from cmlnd._compiled import Array, kernel
 from cmlnd.solver.network import Fibres, Traffic, heap_pop, heap_push
 
 # The columns of `Design.lightpaths`. A slot whose SUBBAND is FREE holds no lightpath.

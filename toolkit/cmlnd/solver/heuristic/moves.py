@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cmlnd.solver.compiled import Array, kernel
+from cmlnd._compiled import Array, kernel
 from cmlnd.solver.heuristic.design import (
     FREE,
     LOAD,

@@ -10,12 +10,6 @@ _MOVES = 1_000_000  # divided by what a move costs: this takes about a second
 _COOLINGS = 3
 
 
-def first_design(run: Run) -> None:
-    """Cool once, briefly."""
-    annealer = Annealer(run, Network(run.instance))
-    annealer.cool(annealer.first_moves, run.solution)
-
-
 def search(run: Run) -> None:
     """Cool a few times, or with a time limit again and again, each time more slowly."""
     network = Network(run.instance)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cmlnd.solver.compiled import Array, kernel, lean_kernel
+from cmlnd._compiled import Array, kernel, lean_kernel
 from cmlnd.solver.lagrangian.function import Cuts, Problem, Work, complete, evaluate, offsets
 
 # The share of a new subgradient in the running means. The least matters most: doubling it doubles the search.

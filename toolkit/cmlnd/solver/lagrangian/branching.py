@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cmlnd.solver.lagrangian.relaxation import Relaxation, State
-from cmlnd.solver.lagrangian.topology import Topologies
 from cmlnd.solver.lagrangian.wide import WideCosts
+from cmlnd.solver.topology import Topologies
 
 _TOTAL = -1  # its index among the counts
 _CHILD_STEPS, _CHILD_STEP_SIZE = 60, 0.04

@@ -12,12 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cmlnd._compiled import Array
 from cmlnd.errors import InputError
 from cmlnd.exact.numbers import common_unit
 from cmlnd.inequalities import Cutset, Inequality, Point, Space, X
+from cmlnd.inequalities.families._cutset_search import MIN_VIOLATION, promising_sides
+from cmlnd.inequalities.families._separation import packing_weights
 from cmlnd.problem.packing import bin_bound
-from cmlnd.solver.compiled import Array
-from cmlnd.solver.lagrangian.cutsets import MIN_VIOLATION, packing_weights, promising_sides
 from cmlnd.solver.lagrangian.function import Cuts
 from cmlnd.solver.network import Network
 from cmlnd.solver.run import Run
@@ -54,7 +55,7 @@ class Separator:
         """No box allows more than so many `lightpaths`."""
         self.lightpaths = lightpaths
         self.run, self.network, self.space = run, network, Space(run.instance)
-        self.weights = packing_weights(network.exact)
+        self.weights = packing_weights(network.exact.size.tolist(), network.exact.room)
         self.rng = np.random.default_rng(run.settings.seed)
         self._cutset = lru_cache(2**24 // network.roadms**2)(self._new_cutset)
         self.families = [cut for cut in run.settings.cuts if isinstance(cut, type)]
@@ -85,7 +86,7 @@ class Separator:
 
     def _cutsets(self, installed: Array) -> Iterator[tuple[Cut, float]]:
         nodes, seed = self.network.roadms, int(self.rng.integers(2**31))
-        sides, shortfall = promising_sides(installed.reshape(nodes, nodes), self.network.safe, self.weights, seed)
+        sides, shortfall = promising_sides(installed.reshape(nodes, nodes), *self.network.exact[:2], self.weights, seed)
         for i in np.argsort(-shortfall, kind="stable"):
             yield self._cutset(sides[i].tobytes()), shortfall[i]
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cmlnd.solver.compiled import Array, lean_kernel
+from cmlnd._compiled import Array, lean_kernel
 from cmlnd.solver.lagrangian.knapsack import best_load
 from cmlnd.solver.network import Fibres, Traffic, dijkstra
 

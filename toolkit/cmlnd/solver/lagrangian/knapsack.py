@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from cmlnd.solver.compiled import Array, lean_kernel
+from cmlnd._compiled import Array, lean_kernel
 
 #: A profit times a size fits in 64 bits.
 MAX_PROFIT, MAX_ROOM = 2**38, 2**24

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cmlnd.solver.compiled import Array
+from cmlnd._compiled import Array
 from cmlnd.solver.lagrangian.function import DUALISED_SUBBANDS, MAX_SUM, Cuts, Problem
 from cmlnd.solver.lagrangian.knapsack import MAX_PROFIT
 from cmlnd.solver.network import Network, Traffic, shortest_paths

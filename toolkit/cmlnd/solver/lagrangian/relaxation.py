@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cmlnd._compiled import Array
 from cmlnd.problem.packing import bin_bound
-from cmlnd.solver.compiled import Array
 from cmlnd.solver.lagrangian.ascent import ascend, propagate, rescale, tighten
 from cmlnd.solver.lagrangian.cuts import Cut, Separator, stacked
 from cmlnd.solver.lagrangian.function import Cuts, Work, new_work, offsets

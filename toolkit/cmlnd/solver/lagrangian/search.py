@@ -6,7 +6,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 
 from cmlnd.errors import LimitError
 from cmlnd.solver.branch_and_cut import compact
-from cmlnd.solver.lagrangian.primal import Primal
+from cmlnd.solver.heuristic.primal import Primal
 from cmlnd.solver.lagrangian.relaxation import Relaxation, State
 from cmlnd.solver.lagrangian.tree import Tree
 from cmlnd.solver.network import Network
@@ -32,13 +32,17 @@ def search(run: Run) -> None:
 
 
 def _search(relaxation: Relaxation, helpers: Executor | None) -> None:
-    run, primal, root = relaxation.run, Primal(relaxation), relaxation.root()
+    run, primal, root = relaxation.run, Primal(relaxation.run, relaxation.network), relaxation.root()
+    step_cost = 15 + relaxation.nodes**2 * len(relaxation.traffic.size) / 200  # in microseconds, roughly
+
+    def visit(state: State, helpers: Executor | None = None) -> None:
+        primal.visit(state.estimate[: relaxation.nodes**2], relaxation.steps * step_cost, helpers)
 
     def report(state: State) -> None:
         run.tree_nodes = 1
         run.bound(state.bound)
         if relaxation.is_open(state):
-            primal.visit(state, helpers)
+            visit(state, helpers)
 
     primal.begin(helpers)
     relaxation.improve(root, share=0.04, rounds=3, report=report)
@@ -47,6 +51,6 @@ def _search(relaxation: Relaxation, helpers: Executor | None) -> None:
         run.record_node(1, None, root.bound, "")
     else:
         run.root_bound = run.lower
-        Tree(relaxation, primal.visit, helpers).explore(root)
+        Tree(relaxation, visit, helpers).explore(root)
         if not run.over:
             compact.search(run)

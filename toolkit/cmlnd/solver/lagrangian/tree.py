@@ -13,8 +13,9 @@ import numpy as np
 
 from cmlnd.solver.lagrangian.branching import Brancher, Child
 from cmlnd.solver.lagrangian.relaxation import Relaxation, State
-from cmlnd.solver.lagrangian.topology import Stopped, Topologies
 from cmlnd.solver.run import Bound
+from cmlnd.solver.scip import Stopped
+from cmlnd.solver.topology import Topologies
 
 _NEARLY_WHOLE = 0.15
 _DIVE = 4  # a child is next while its bound is within this fraction, 1/4, of the gap above the least one

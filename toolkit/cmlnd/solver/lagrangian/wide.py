@@ -10,8 +10,8 @@ from cmlnd.solver.branch_and_cut.formulation import fits_in_memory
 from cmlnd.solver.lagrangian.function import DUALISED_SUBBANDS, offsets
 from cmlnd.solver.lagrangian.objective import Scale
 from cmlnd.solver.lagrangian.relaxation import Relaxation, State
-from cmlnd.solver.lagrangian.topology import Topologies
 from cmlnd.solver.network import shortest_paths
+from cmlnd.solver.topology import Topologies
 
 _NEGLIGIBLE = 100  # the ascent is blind to costs that are this many times below the others
 _VARIABLES_PER_NODE = 20  # of the compact model, which take about as long as one such node
@@ -32,7 +32,7 @@ class WideCosts:
     def stalled(self) -> bool:
         """Whether the search has taken about as long as the compact model will, whose stages suit any costs."""
         space = self.relaxation.separator.space
-        return self.nodes * _VARIABLES_PER_NODE > space.size and fits_in_memory(space)
+        return self.nodes * _VARIABLES_PER_NODE > space.size and fits_in_memory(space.size)
 
     def hides_costs(self, state: State) -> bool:
         """Whether the scale is too coarse for many of the lightpaths in question."""

@@ -4,29 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from cmlnd.solver.compiled import Array, kernel
-from cmlnd.solver.network import Traffic
+from cmlnd._compiled import Array, kernel
 
 MIN_VIOLATION = 0.02
 
 
-def packing_weights(traffic: Traffic) -> Array:
-    """Rows of dual feasible functions (Fekete and Schepers): in each, what fits in a subband weighs at most 1."""
-    size, room = traffic.size, traffic.room
-    rows = [size / room]
-    for k in range(1, 6):
-        scaled = (k + 1) * size
-        rows.append(np.where(scaled % room == 0, size / room, scaled // room / k))
-    small = np.unique(size[2 * size <= room])
-    for least in small[:: len(small) // 12 + 1]:
-        rows.append(np.where(size > room - least, 1.0, np.where(size < least, 0.0, size / room)))
-    weights = np.unique(np.array(rows, float), axis=0)
-    dominated = [((weights >= row).all(axis=1)).sum() > 1 for row in weights]
-    return np.ascontiguousarray(weights[np.logical_not(dominated)].T)
-
-
 @kernel
-def promising_sides(installed: Array, traffic: Traffic, weights: Array, seed: int) -> tuple[Array, Array]:
+def promising_sides(
+    installed: Array, origin: Array, destination: Array, weights: Array, seed: int
+) -> tuple[Array, Array]:
     """Sides T, by local search, where `installed` across the cut is short of the weights' bound; and by how much."""
     np.random.seed(seed)
     nodes, functions = len(installed), weights.shape[1]
@@ -39,9 +25,9 @@ def promising_sides(installed: Array, traffic: Traffic, weights: Array, seed: in
         for v in range(nodes):
             across[u, v, 0] = installed[u, v]
     for k in range(len(weights)):
-        across[traffic.origin[k], traffic.destination[k], 1] += 1
+        across[origin[k], destination[k], 1] += 1
         for f in range(functions):
-            across[traffic.origin[k], traffic.destination[k], f + 2] += weights[k, f]
+            across[origin[k], destination[k], f + 2] += weights[k, f]
     change, cut = np.empty((nodes, functions + 2)), np.empty(functions + 2)
     inside, moved = np.empty(nodes, np.bool_), np.empty(nodes, np.int64)
     for start in range(starts):

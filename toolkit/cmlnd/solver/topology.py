@@ -16,11 +16,11 @@ import networkx as nx
 import numpy as np
 from pyscipopt import SCIP_PARAMSETTING, quicksum
 
+from cmlnd._compiled import Array
 from cmlnd.errors import SolverError
-from cmlnd.solver.compiled import Array
 from cmlnd.solver.network import Network
 from cmlnd.solver.run import Bound, Run
-from cmlnd.solver.scip import Model, in_stages, optimize
+from cmlnd.solver.scip import Model, Stopped, in_stages, optimize
 from cmlnd.solver.stages import Stage
 
 Pair = tuple[int, int]
@@ -29,10 +29,6 @@ Step = tuple[int, int, int]  # from a node to a node, by one of perhaps several 
 _GRID = 10_000  # sizes on a finer grid than this would be within SCIP's tolerances of each other
 _NO_ROUTES = "that some topologies cannot carry the demands"
 _FIBRE_COST = "the least cost of some topologies' subbands and fibre paths"
-
-
-class Stopped(Exception):
-    """The run ended before the answer was known."""
 
 
 class _Assignment(NamedTuple):
@@ -153,7 +149,7 @@ class Topologies:
             for variables in users.values():
                 model.addCons(quicksum(variables) <= 1)
             model.add_earlier_stages()
-            # No objective limit: SCIP 10 calls a model infeasible whose optimum is within 0.01% below one.
+            # No objective limit: having scaled the objective, SCIP 10 can miss an optimum that is 0.01% below one.
             if not self._solve(model):
                 proved = limit + 1 if limit < best.cost else proved
                 return False

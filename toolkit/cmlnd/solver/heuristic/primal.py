@@ -1,0 +1,55 @@
+"""The search for designs inside the exact methods. Its share of the work falls while it finds nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from functools import partial
+
+from cmlnd._compiled import Array
+from cmlnd.solver.heuristic.annealer import HOT, Annealer
+from cmlnd.solver.network import Network
+from cmlnd.solver.run import Run
+
+_MOST_SHARE, _LEAST_SHARE = 0.7, 0.08  # for each second of the work on the bound
+_GUIDED_TURNS = 6  # between two long coolings
+
+
+class Primal:
+    def __init__(self, run: Run, network: Network) -> None:
+        self.run, self.nodes, self.size = run, network.roadms, len(run.instance.demands)
+        self.annealers = [Annealer(run, network, i) for i in range(run.settings.threads)]
+        self.credit = self.work = 0.0
+        self.turn = self.moves = self.last_success = 0
+
+    def begin(self, helpers: Executor | None = None) -> None:
+        self._each(partial(Annealer.cool, moves=self.annealers[0].first_moves, start=self.run.solution), helpers)
+
+    def visit(self, installed: Array, work: float, helpers: Executor | None = None) -> None:
+        """Spend what the `work` on the bound has earned since the last visit: about its microseconds, in all.
+
+        `installed` guides the search. It has a fractional number of lightpaths for each arc u × nodes + v.
+        """
+        run, hope = self.run, min(1.0, (2 * self.last_success + 10 * self.size**3) / (self.moves + 1))
+        self.credit += max(_LEAST_SHARE, _MOST_SHARE * hope) * (work - self.work) / self.annealers[0].move_cost
+        self.work = work
+        while self.credit > 0 and not run.over:
+            before = run.upper
+            self.turn += 1
+            lap, guided = divmod(self.turn, _GUIDED_TURNS + 1)
+            if guided:
+                moves = min(self.annealers[0].brief_moves, 15 * self.size)
+                self._each(partial(Annealer.follow, installed=installed.reshape(self.nodes, -1), moves=moves), helpers)
+            else:
+                moves = min(1 + self.moves // 2, 5 * self.size**3)
+                self._each(partial(Annealer.cool, moves=moves, start=run.solution, hot=HOT / (1 + lap % 2)), helpers)
+            self.credit -= moves
+            self.moves += moves
+            if run.upper < before:
+                self.last_success = self.moves
+
+    def _each(self, task: Callable[[Annealer], None], helpers: Executor | None) -> None:
+        others = [] if helpers is None else [helpers.submit(task, annealer) for annealer in self.annealers[1:]]
+        task(self.annealers[0])
+        for other in others:
+            other.result()
