@@ -102,7 +102,7 @@ def test_ctrl_c_prints_the_best_so_far(tmp_path):
         [*command, "--start", start, "--progress"], stdout=subprocess.PIPE, stderr=subprocess.PIPE
     ) as child:
         shown = b""
-        while b"tree nodes" not in shown and child.poll() is None:
+        while b"tree node" not in shown and child.poll() is None:
             shown += child.stderr.read1()
             time.sleep(0.01)
         child.send_signal(signal.SIGINT)

@@ -11,7 +11,7 @@ from threading import Event
 
 from tqdm import tqdm
 
-from cmlnd._text import excerpt
+from cmlnd._text import count, excerpt
 from cmlnd.errors import InputError
 from cmlnd.exact.inequality import as_row
 from cmlnd.inequalities import Inequality
@@ -177,6 +177,6 @@ def _watch(run: Run, work: Callable[[], None], report: Callable[[Progress], obje
 def _show(line: tqdm, now: Progress) -> None:
     cost, bound = ("none yet" if value is None else spell_float(value) for value in (now.upper_bound, now.lower_bound))
     gap = "" if now.gap is None else f", gap {spell_gap(now.gap)}"
-    text = f"{now.seconds:.0f} s: cost {cost}, bound {bound}{gap}, {now.tree_nodes:,} tree nodes"
+    text = f"{now.seconds:.0f} s: cost {cost}, bound {bound}{gap}, {count(now.tree_nodes, 'tree node')}"
     line.set_description_str(text, refresh=False)
     line.update()
