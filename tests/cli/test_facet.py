@@ -80,3 +80,15 @@ def test_bad_input(options, message, capsys):
     printed = capsys.readouterr()
     assert (printed.out, printed.err.count("\n")) == ("", 1)
     assert message in printed.err
+
+
+def test_a_printed_inequality_is_pasted_back(capsys):
+    command = ["facet", "small:three-fours-triangle", "--json"]
+    assert main([*command, "--family", "cutset", "--side", "A"]) == 0
+    printed = json.loads(capsys.readouterr().out)["inequality"]
+    assert main([*command, "--inequality", printed]) == 0
+    pasted = json.loads(capsys.readouterr().out)
+    assert (pasted["inequality"], pasted["facet"]) == ("y[A:B] + y[A:C] >= 2", True)
+    for options, cause in (["--side", "A"], "--inequality takes no --side"), (["--family", "cutset"], "say which"):
+        assert main([*command, "--inequality", printed, *options]) == 2
+        assert cause in capsys.readouterr().err

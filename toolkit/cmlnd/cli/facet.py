@@ -8,6 +8,7 @@ from cmlnd.cli.common import add_instance_arguments, comma_list, instance_from, 
 from cmlnd.cli.indices import typed_arc, typed_demands
 from cmlnd.errors import InputError
 from cmlnd.exact.budget import TIME_LIMIT
+from cmlnd.exact.inequality import LinearInequality
 from cmlnd.inequalities import Clique, Connectivity, Cover, Cutset, FlowCutset, Inequality, MinSetI, MinSetII
 from cmlnd.io.files.atomic import check_writable
 from cmlnd.io.stored.evidence import read_evidence, write_evidence
@@ -30,6 +31,7 @@ _PARAMETERS = ("side", "design_arcs", "arc", "demands", "subband", "q", "p")
 
 def configure(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the inequality")
+    group.add_argument("--inequality", metavar="TEXT", help="any inequality, as it prints: 'y[A:B] + y[A:C] >= 2'")
     group.add_argument("--family", metavar="NAME", help=", ".join(_FAMILIES))
     group.add_argument("--side", metavar="A,B,…", type=comma_list, help="the nodes T of a cut")
     group.add_argument("--design-arcs", metavar="A:B,…", type=comma_list, help="the arcs F of a flow-cutset")
@@ -68,9 +70,10 @@ def _recheck(args: argparse.Namespace) -> Face:
 
 
 def _judge(args: argparse.Namespace) -> Face:
-    if args.family is None:
-        raise InputError(f"say which inequality to judge, with --family and one of {', '.join(_FAMILIES)}")
-    one_of("family", args.family, _FAMILIES)
+    if (args.family is None) == (args.inequality is None):
+        raise InputError(f"say which inequality to judge: --inequality, or --family and one of {', '.join(_FAMILIES)}")
+    if args.family is not None:
+        one_of("family", args.family, _FAMILIES)
     if args.output is not None:
         check_writable(args.output)
     instance = instance_from(args)
@@ -84,11 +87,14 @@ def _judge(args: argparse.Namespace) -> Face:
 
 
 def _inequality(args: argparse.Namespace, instance: Instance) -> Inequality:
-    family, needed, optional = _FAMILIES[args.family]
+    family, needed, optional = _FAMILIES.get(args.family, (None, (), ()))
     given = {name: getattr(args, name) for name in _PARAMETERS if getattr(args, name) is not None}
     for name in _PARAMETERS:
         if (name in given) != (name in needed) and name not in optional:
-            raise InputError(f"{args.family} {'needs' if name in needed else 'takes no'} --{name.replace('_', '-')}")
+            fault = "needs" if name in needed else "takes no"
+            raise InputError(f"{args.family or '--inequality'} {fault} --{name.replace('_', '-')}")
+    if family is None:
+        return LinearInequality(args.inequality)
     if "arc" in given:
         given["arc"] = typed_arc(given["arc"], instance)
     if "design_arcs" in given:

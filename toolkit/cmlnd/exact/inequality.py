@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, get_args
 
 from cmlnd._text import excerpt, one_of
 from cmlnd.errors import InputError
 from cmlnd.exact.numbers import rational
+from cmlnd.exact.parsing import Name, parse_row, variable_named
 from cmlnd.exact.row import Row
 
 PolytopeKind = Literal["printed", "single"]
@@ -92,8 +93,8 @@ class LinearInequality(Inequality):
 
     Parameters
     ----------
-    relation : sympy relation or Row
-        Linear, with <= or >=. `symbols` gives the paper's variables.
+    relation : str, sympy relation or Row
+        Linear, with <= or >=. Text is read as rows print, and `symbols` gives the paper's variables for sympy.
     family : str
         Its name in traces and plots.
     polytope : {"printed", "single"}
@@ -130,10 +131,11 @@ class LinearInequality(Inequality):
         instance : Instance, optional
             If it lacks one of the row's x, y and z, `InputError` is raised.
         """
-        for variable in self.written.terms if instance is not None else ():
+        row = self.written if instance is None else _resolved(self.written, instance)
+        for variable in row.terms if instance is not None else ():
             if hasattr(variable, "_require"):  # it can tell whether the instance has it
                 variable._require(instance)
-        return self.written
+        return row
 
     def latex(self, instance: Any = None) -> str:
         """The row in LaTeX's math mode.
@@ -157,12 +159,12 @@ def is_family(item: object) -> bool:
 
 
 def as_inequality(inequality: Any) -> Inequality:
-    """An `Inequality` as it is, and a `Row` or a sympy relation as a `LinearInequality`."""
+    """An `Inequality` as it is, and a `Row`, a sympy relation or text as a `LinearInequality`."""
     return inequality if isinstance(inequality, Inequality) else LinearInequality(inequality)
 
 
-def as_row(inequality: Any, instance: Any = None) -> Row:
-    """The row of an `Inequality`, a `Row` or a sympy relation, with exact coefficients."""
+def as_row(inequality: Any, instance: Any = None, variables: Iterable[Hashable] = ()) -> Row:
+    """The row of an `Inequality`, a `Row`, a sympy relation, or text that may name `variables`. It is exact."""
     if isinstance(inequality, LinearInequality):
         row = inequality.row(instance)
     elif isinstance(inequality, Inequality):
@@ -174,14 +176,25 @@ def as_row(inequality: Any, instance: Any = None) -> Row:
     elif is_family(inequality):
         raise InputError(f"{inequality.__name__} is a whole family; give one member, as {inequality.__name__}(...)")
     else:
-        row = inequality if isinstance(inequality, Row) else typed_row(inequality)
+        row = inequality if isinstance(inequality, Row) else typed_row(inequality, variables)
+        row = row if instance is None else _resolved(row, instance)
     if row.sense == "==":
         raise InputError("expected an inequality, not an equation; write it with <= or >=")
     terms = {variable: rational(c, "a coefficient") for variable, c in row.terms.items()}
     return Row(terms, row.sense, rational(row.rhs, "a coefficient"))
 
 
-def typed_row(relation: object) -> Row:
+def typed_row(relation: object, variables: Iterable[Hashable] = ()) -> Row:
+    if isinstance(relation, str):
+        return parse_row(relation, variables)
     from cmlnd.exact.relations import relation_row  # sympy takes a while to import
 
     return relation_row(relation)
+
+
+def _resolved(row: Row, instance: Any) -> Row:
+    terms: dict[Hashable, Any] = {}
+    for name, coefficient in row.terms.items():
+        variable = variable_named(instance, name) if isinstance(name, Name) else name
+        terms[variable] = terms[variable] + coefficient if variable in terms else coefficient
+    return Row(terms, row.sense, row.rhs)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+import re
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -11,9 +12,10 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from cmlnd._text import name_latex
+from cmlnd._text import excerpt, name_latex
 from cmlnd.errors import InputError
 from cmlnd.exact.numbers import Coefficient, common_unit
+from cmlnd.exact.parsing import Name, variable_named
 from cmlnd.exact.row import Row
 from cmlnd.problem import Arc, Instance, Lightpath, Solution
 
@@ -116,6 +118,40 @@ Variable = X | Y | Z
 
 def _name(letter: str, *indices: object) -> str:
     return f"{letter}[{','.join(str(index) for index in indices if index is not None)}]"
+
+
+@variable_named.register
+def _variable_named(instance: Instance, name: Name) -> Variable:
+    """A node's name may itself hold commas and colons, so every way to split the indices is tried."""
+    letter, indices = name[0], name[2:-1] if name[1:2] == "[" else ""
+    forms = {"x": ("knn", ",:"), "y": ("nn", ":"), "z": ("nnknn", ":,,:")}
+    kinds, marks = forms.get(letter, ("", ""))
+    found: list[Variable] = []
+    for form in [(kinds, marks), (f"{kinds}k", f"{marks},")][: 1 if letter == "z" else 2] if kinds else ():
+        for parts in _splits(indices, *form, frozenset(instance.nodes)):
+            match letter, parts:
+                case "x", (k, u, v, *w):
+                    found.append(X(k, (u, v), *w))
+                case "y", (u, v, *w):
+                    found.append(Y((u, v), *w))
+                case _, (u, v, w, i, j):
+                    found.append(Z((u, v), w, (i, j)))
+    if len(found) > 1:
+        raise InputError(f"with these nodes, {excerpt(name, 200)} can be read in two ways; write it with symbols()")
+    if not found:
+        raise InputError(
+            f"the instance has no variable {excerpt(name, 200)}; they are as x[1,A:B,2], y[A:B] and z[A:B,2,A:C]"
+        )
+    return found[0]
+
+
+def _splits(text: str, kinds: str, marks: str, nodes: frozenset[str]) -> Iterator[tuple[Any, ...]]:
+    """`text` as numbers (kind "k") and `nodes`, with `marks` between them."""
+    for end in [i for i, mark in enumerate(text) if mark == marks[0]] if marks else [len(text)]:
+        part = text[:end] if text[:end] in nodes else re.sub(r"^[\s'\"]+|[\s'\"]+$", "", text[:end])
+        if part in nodes if kinds[0] == "n" else re.fullmatch("[0-9]{1,9}", part):
+            rests = _splits(text[end + 1 :], kinds[1:], marks[1:], nodes) if marks else [()]
+            yield from ((part if kinds[0] == "n" else int(part), *rest) for rest in rests)
 
 
 def _subscripted(letter: str, arc: Arc, subband: int | None) -> str:

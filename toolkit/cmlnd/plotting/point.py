@@ -9,6 +9,7 @@ import pandas as pd
 
 from cmlnd._text import excerpt
 from cmlnd.errors import InputError
+from cmlnd.exact.inequality import as_row
 from cmlnd.inequalities import Inequality, Point, Row, X, Y, Z
 from cmlnd.plotting.design import Lanes, arrow, fibre_edges, subband_edge
 from cmlnd.plotting.figure import Figure
@@ -19,14 +20,14 @@ _ZERO = 1e-6
 _MAX_LABELLED_EDGES = 14
 
 
-def plot_point(point: Point, inequality: Inequality | Row | None = None) -> Figure:
+def plot_point(point: Point, inequality: Inequality | Row | str | None = None) -> Figure:
     """Draw every variable of a point that is not zero: subbands (y) with their demands (x), and their fibre paths (z).
 
     Parameters
     ----------
     point : Point
         Fractional or integer, such as `CuttingPlanes.point` or `Face.violating`.
-    inequality : Inequality or Row, optional
+    inequality : Inequality, Row or str, optional
         The edges that it counts are bold, its side T is filled, and the title has its violation.
 
     Examples
@@ -40,7 +41,7 @@ def plot_point(point: Point, inequality: Inequality | Row | None = None) -> Figu
     if not isinstance(point, Point):
         raise InputError(f"plot_point needs a Point, not {excerpt(point)}")
     instance = point.instance
-    row = inequality.row(instance) if isinstance(inequality, Inequality) else inequality
+    row = as_row(inequality, instance) if isinstance(inequality, Inequality | str) else inequality
     if row is not None and not isinstance(row, Row):
         raise InputError(f"expected an inequality, not {excerpt(inequality)}")
     counted = set() if row is None else set(row.expanded(point.space).terms)

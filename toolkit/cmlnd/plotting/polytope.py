@@ -31,7 +31,7 @@ def plot_polytope(polytope: BasePolytope, cut: Any = None) -> Figure:
     ----------
     polytope : Projection, PointSet or LinearSystem
         One with two or three axes; see `Polytope.project`.
-    cut : Inequality, Row or sympy relation, optional
+    cut : Inequality, Row, sympy relation or str, optional
         An inequality that can be written on those axes. What it removes is red, integer points included.
 
     Examples

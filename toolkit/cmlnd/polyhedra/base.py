@@ -61,7 +61,7 @@ class BasePolytope(Polyhedron):
 
         Parameters
         ----------
-        inequality : Inequality, Row or sympy relation
+        inequality : Inequality, Row, sympy relation or str
             The inequality to judge.
         method : {"auto", "oracle", "listing"}
             "oracle" asks SCIP for points, one at a time. "listing" lists them all, which needs no solver but stops
@@ -107,7 +107,7 @@ class BasePolytope(Polyhedron):
 
         Parameters
         ----------
-        inequality : Inequality, Row or sympy relation
+        inequality : Inequality, Row, sympy relation or str
             Where to start. It need only be valid where the variables in `fixed` have their values.
         fixed : mapping, optional
             Some variables, each with its least or its greatest value.

@@ -102,7 +102,7 @@ class Polyhedron(ABC):
 
         Parameters
         ----------
-        inequality : Inequality, Row or sympy relation
+        inequality : Inequality, Row, sympy relation or str
             The inequality. If it cannot be written in these variables, `InputError` is raised.
         """
         row, by_name = self._written(inequality), {str(variable): variable for variable in self.variables}
@@ -125,7 +125,7 @@ class Polyhedron(ABC):
 
     def _written(self, inequality: Any) -> Row:
         """`inequality` as the user wrote it, with exact coefficients."""
-        return as_row(inequality)
+        return as_row(inequality, None, self.variables)
 
     def _shortened(self, row: Row) -> Row:
         """`row` as a person would write it."""

@@ -44,7 +44,7 @@ class InstancePolytope(BasePolytope):
         return list_points(self.space, self.kind == "single", self._axes, budget)
 
     def _written(self, inequality: Any) -> Row:
-        return as_row(inequality, self.instance)
+        return as_row(inequality, self.instance, getattr(self, "_sum_named", ()))
 
     def _symmetries(self) -> Iterator[list[int]]:
         return symmetries(self.instance, self.sums)

@@ -70,7 +70,7 @@ class Description:
 
         Parameters
         ----------
-        inequality : Inequality, Row or sympy relation
+        inequality : Inequality, Row, sympy relation or str
             One that can be written in `variables`.
 
         Returns

@@ -134,7 +134,7 @@ class CuttingPlanes:
         Parameters
         ----------
         inequality
-            A member of a family, a `Row` or a sympy relation. It is trusted to be valid.
+            A member of a family, a `Row`, a sympy relation or text. It is trusted to be valid.
         """
         inequality = as_inequality(inequality)
         violation = inf if self.point is None else float(inequality.violation(self.point))
