@@ -1,6 +1,6 @@
 """What each family buys `paper`, added one after another, on the instances of Table 4.
 
-python benchmarks/families.py FOLDER [--most-demands K] [--time-limit S]
+python benchmarks/families.py FOLDER [--most-demands K] [--most-nodes N] [--time-limit S]
 """
 
 import argparse
@@ -14,10 +14,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", help="where the runs are stored")
     parser.add_argument("--most-demands", type=int, default=14)
+    parser.add_argument("--most-nodes", type=int, default=16)
     parser.add_argument("--time-limit", type=float, default=300)
     args = parser.parse_args()
     table4 = experiments.preset("table4", size="full")
-    instances = [instance for instance in table4.instances if len(instance.demands) <= args.most_demands]
+    instances = [i for i in table4.instances if len(i.demands) <= args.most_demands and len(i.nodes) <= args.most_nodes]
     batch = table4.replace(instances=instances, methods="paper", seeds=[0, 1, 2], time_limit=args.time_limit)
     names = [family.family for family in (*PAPER_FAMILIES, *NEW_FAMILIES)]
     print("| Added | Solved | Root gap | Tree nodes | Seconds, median | Seconds, worst | Of which separation |")

@@ -87,7 +87,7 @@ class BasePolytope(Polyhedron):
         if (oracle := oracle_of(self, road or method, budget)) is None:
             self.row(row)  # an unknown variable is an error even so
             return Face(self, row, "listing", seconds=budget.seconds)
-        return Face._judge(oracle, row)[0]
+        return Face._judge(oracle, row)[0]._confirmed(oracle)
 
     def lift(
         self,

@@ -36,6 +36,7 @@ class _Cache:
     points: Matrix | None = None
     rays: Matrix | None = None
     hulls: dict[str, Any] = field(default_factory=dict)
+    listing_failed: float = 0.0  # seconds in which the points could not be listed to confirm a verdict
 
 
 class Polyhedron(ABC):
@@ -137,6 +138,10 @@ class Polyhedron(ABC):
 
     def _mip_oracle(self, budget: Budget, required: bool) -> Any:
         """An `Oracle` that finds points without listing them, or None."""
+        return None
+
+    def _listing_oracle(self, budget: Budget) -> Any:
+        """An `Oracle` that lists projections, where the points themselves are too many, or None."""
         return None
 
     def _symmetries(self) -> Iterator[list[int]]:

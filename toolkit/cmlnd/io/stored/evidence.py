@@ -107,6 +107,7 @@ class _Writer:
             "method": face.method,
             "road": face.method,  # the key that the first release reads
             "rests_on_solver": face.rests_on_solver,
+            "proved_by_listing": face.proved_by_listing,
             "seconds": face.seconds,
             "polytope": self.polytope(face.polytope),
             "inequality": self.row(face.row),
@@ -159,6 +160,7 @@ class _Reader:
             tuple(map(self.row, document["polytope_equations"])),
             tuple(map(self.terms, document["witnesses"])),
             float(document["seconds"]),
+            tuple(document.get("proved_by_listing", ())),
         )
 
     def polytope(self, document: dict[str, Any]) -> BasePolytope:

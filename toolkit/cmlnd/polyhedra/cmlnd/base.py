@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from inspect import getattr_static
@@ -41,7 +42,7 @@ class InstancePolytope(BasePolytope):
 
     def _list(self, budget: Budget, engine: Engine | None) -> Matrix:
         budget.require(self._width, MAX_VARIABLES, "variables")
-        return list_points(self.space, self.kind == "single", self._axes, budget)
+        return list_points(self.space, self.kind == "single", list(map(Counter, self._axes)), budget)
 
     def _written(self, inequality: Any) -> Row:
         return as_row(inequality, self.instance, getattr(self, "_sum_named", ()))

@@ -11,10 +11,12 @@ from typing import Any
 
 from cmlnd.errors import SolverError
 from cmlnd.exact.budget import Budget
+from cmlnd.exact.matrices import Matrix
 from cmlnd.exact.numbers import require_at_most
 from cmlnd.exact.sparse import Constraint, Sparse
 from cmlnd.inequalities.subsets import subsets
 from cmlnd.polyhedra.cmlnd.base import InstancePolytope
+from cmlnd.polyhedra.cmlnd.listing import list_points
 from cmlnd.polyhedra.faces.mip import Program
 from cmlnd.polyhedra.faces.oracle import MAX_ORACLE_VARIABLES, Oracle
 from cmlnd.problem import Arc, Node
@@ -27,6 +29,8 @@ _MOST_SIZES = 12
 
 class DesignOracle(Oracle):
     """A slot is a subband on a virtual arc, numbered e × |W| + w from 0, as in `Space`."""
+
+    polytope: InstancePolytope
 
     def __init__(self, polytope: InstancePolytope, budget: Budget) -> None:
         space, instance = polytope.space, polytope.instance
@@ -162,6 +166,9 @@ class DesignOracle(Oracle):
 
     def bounds(self, index: int) -> tuple[int, int]:
         return 0, 1
+
+    def _values(self, forms: Sequence[Sparse], budget: Budget) -> Matrix:
+        return list_points(self.polytope.space, self.single, forms, budget)
 
     def is_costly(self, terms: Sparse) -> bool:
         return max(terms) >= self.z_start

@@ -10,7 +10,7 @@ demands, arcs and subbands are bit masks.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import accumulate, pairwise, product
 from math import factorial, prod
@@ -32,23 +32,27 @@ Supply = tuple[tuple[int, ...], ...]  # for each subband, the sets of hidden arc
 _BATCH = 4 * MAX_POINTS
 
 
-def list_points(space: Space, single: bool, axes: Sequence[Sequence[int]], budget: Budget) -> NDArray[np.int64]:
-    """Each value that the integer points take on `axes`, in lexicographic order. An axis sums indices of `space`."""
+def list_points(space: Space, single: bool, axes: Sequence[Mapping[int, int]], budget: Budget) -> NDArray[Any]:
+    """Each value that the integer points take on `axes`, in lexicographic order.
+
+    An axis is a linear form: whole coefficients, by the indices of `space`.
+    """
     return _Listing(space, single, axes, budget).points()
 
 
 class _Listing:
-    def __init__(self, space: Space, single: bool, axes: Sequence[Sequence[int]], budget: Budget) -> None:
+    def __init__(self, space: Space, single: bool, axes: Sequence[Mapping[int, int]], budget: Budget) -> None:
         self.space, self.single, self.budget = space, single, budget
         self.demands, self.arcs, self.subbands, fibres = space.shape
         budget.require(self.arcs * max(self.demands, 1) * self.subbands, MAX_CASES, "routing variables")
-        self.bases = [len(axis) + 1 for axis in axes]
+        self.least = [sum(min(0, c) for c in axis.values()) for axis in axes]
+        self.bases = [sum(map(abs, axis.values())) + 1 for axis in axes]
         self.dtype = np.int64 if prod(self.bases) < 1 << 63 else object
         self.digits = list(accumulate(reversed(self.bases), mul, initial=1))[-2::-1]
         weights: dict[int, int] = {}
         for digit, axis in zip(self.digits, axes):
-            for index in axis:
-                weights[index] = weights.get(index, 0) + digit
+            for index, coefficient in axis.items():
+                weights[index] = weights.get(index, 0) + digit * coefficient
         # By arc and subband, the weight of each x_k that is shown, with y as one more demand; by subband, those of z.
         self.xy: dict[int, list[dict[int, int]]] = {}
         self.z: list[dict[tuple[int, int], int]] = [{} for _ in range(self.subbands)]
@@ -66,13 +70,14 @@ class _Listing:
         self.bins, self.on_arc, self.supplies = cache(self._bins), cache(self._on_arc), cache(self._supplies)
         self.packings = cache(self._packings)
 
-    def points(self) -> NDArray[np.int64]:
+    def points(self) -> NDArray[Any]:
         ways = prod(WavelengthAssignment.case_count(weights) for weights in self.z)
         self.budget.require(ways, MAX_CASES, "wavelength assignments")
         routes = self._routes()
-        codes = self._union(self._products(routes, self._assignments()))
-        columns = [codes // digit % base for digit, base in zip(self.digits, self.bases)]
-        return np.array(columns, dtype=np.int64).reshape(len(columns), len(codes)).T
+        codes = self._union(self._products(routes, self._assignments())) - sum(map(mul, self.least, self.digits))
+        columns = [codes // digit % base + least for digit, base, least in zip(self.digits, self.bases, self.least)]
+        dtype = np.int64 if max(self.bases, default=0) < 1 << 63 else object
+        return np.array(columns, dtype=dtype).reshape(len(columns), len(codes)).T
 
     def _products(
         self, routes: list[dict[int, list[list[int]]]], assignments: list[dict[tuple[int, tuple[int, ...]], Codes]]

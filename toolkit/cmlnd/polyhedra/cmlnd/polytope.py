@@ -17,6 +17,7 @@ from cmlnd.inequalities.indices import as_arc, as_side, cut_arcs, require_arc
 from cmlnd.inequalities.space import Point, Variable, X, Y, Z
 from cmlnd.polyhedra.cmlnd.base import InstancePolytope
 from cmlnd.polyhedra.cmlnd.design_oracle import DesignOracle
+from cmlnd.polyhedra.cmlnd.listing_oracle import ListingOracle
 from cmlnd.polyhedra.cmlnd.projection_oracle import ProjectionOracle
 from cmlnd.polyhedra.polyhedron import variable_names
 from cmlnd.problem import Arc, Instance, Node
@@ -152,6 +153,10 @@ class Polytope(InstancePolytope):
 
     def _mip_oracle(self, budget: Budget, required: bool) -> DesignOracle:
         return DesignOracle(self, budget)
+
+    def _listing_oracle(self, budget: Budget) -> ListingOracle:
+        budget.job, budget.advice = f"the {self.title} is too large to list, even in projections", "use the oracle"
+        return ListingOracle(self, budget)
 
     def _shortened(self, row: Row) -> Row:
         return row.summed(self.space) or row

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 
 from cmlnd.exact.budget import Budget
+from cmlnd.exact.matrices import Matrix
 from cmlnd.exact.sparse import Constraint, Sparse, combine
 from cmlnd.polyhedra.cmlnd.base import InstancePolytope
 from cmlnd.polyhedra.cmlnd.design_oracle import DesignOracle
@@ -35,6 +36,9 @@ class ProjectionOracle(DesignOracle):
 
     def steps(self, point: Sparse, indices: Iterable[int]) -> Iterator[Sparse]:
         return super().steps(point, [index for axis in indices for index in self.sums[axis]])
+
+    def _values(self, forms: Sequence[Sparse], budget: Budget) -> Matrix:
+        return super()._values([self._written_out(form) for form in forms], budget)
 
     def is_costly(self, terms: Sparse) -> bool:
         return any(index >= self.z_start for axis in terms for index in self.sums[axis])

@@ -40,6 +40,16 @@ class WavelengthAssignment:
             paths = tuple(tuple(path for path in self._paths[e] if not path & barred[e]) for e in arcs)
             yield weight, self._largest(paths)
 
+    def paths(self, barred: Mapping[int, int]) -> dict[int, int]:
+        """Disjoint fibre paths for the arcs in `barred`, each without the fibres given there. They must exist."""
+        arcs = list(barred)
+        stack: list[tuple[int, ...]] = [()]
+        while len(chosen := stack.pop()) < len(arcs):
+            self.budget.left()
+            e, used = arcs[len(chosen)], sum(chosen)
+            stack += [(*chosen, path) for path in reversed(self._paths[e]) if not path & (barred[e] | used)]
+        return dict(zip(arcs, chosen))
+
     @cached_property
     def _paths(self) -> list[list[int]]:
         graph, found, total = nx.DiGraph(list(self.space.fibres)), [], 0

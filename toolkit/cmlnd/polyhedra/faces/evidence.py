@@ -4,17 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Self
 
-from cmlnd.errors import InputError
-from cmlnd.exact.budget import Budget, OutOfTime
+from cmlnd._text import excerpt
+from cmlnd.errors import InputError, LimitError, SolverError
+from cmlnd.exact.budget import TIME_LIMIT, Budget, OutOfTime
 from cmlnd.exact.row import Row
 from cmlnd.exact.sparse import Span, Sparse
+from cmlnd.polyhedra.faces.claims import claims, holds
 from cmlnd.polyhedra.faces.dimension import Simplex, shortest_basis
 from cmlnd.polyhedra.faces.oracle import Oracle, oracle_of
 from cmlnd.polyhedra.polyhedron import Polyhedron
+
+_LISTING_SECONDS = 5.0
 
 Witness = Mapping[Hashable, int | Fraction]  # the variables that are not zero, with their values
 
@@ -33,6 +37,7 @@ class Evidence:
     polytope_equations: tuple[Row, ...] = ()
     witnesses: tuple[Witness, ...] = ()
     seconds: float = 0.0
+    proved_by_listing: tuple[str, ...] = ()
 
     @property
     def method(self) -> str:
@@ -62,6 +67,16 @@ class Evidence:
         witnesses = tuple(oracle.witness(point) for point in simplex.points)
         verdict = cls(oracle.polytope, row, oracle.method, **found, witnesses=witnesses, seconds=oracle.budget.seconds)
         return verdict, simplex.points
+
+    def _confirmed(self, oracle: Oracle) -> Self:
+        """The same verdict, with a listing in place of SCIP's word wherever one ends in time."""
+        budget, proved = Budget(max(0.0, min(_LISTING_SECONDS, oracle.budget.limit - oracle.budget.seconds))), []
+        for claim in claims(self) if self.method == "oracle" and self.dimension is not None else ():
+            with suppress(LimitError):
+                if not holds(claim, self, oracle, budget):
+                    raise SolverError(f"SCIP says that {claim}, but the list of points shows otherwise")
+                proved.append(claim)
+        return replace(self, proved_by_listing=tuple(proved), seconds=oracle.budget.seconds)
 
 
 def recheck(face: Evidence) -> None:
@@ -100,6 +115,10 @@ def recheck(face: Evidence) -> None:
             normals.add(constraint.terms)
             _check_equations(face.equations, points[:tight], normals, oracle, "face")
         _require(not face.valid or face.face_dimension is not None, "the face has no dimension")
+    for claim in face.proved_by_listing:
+        _require(face.dimension is not None and claim in claims(face), f"it does not claim that {excerpt(claim)}")
+        budget = Budget(TIME_LIMIT, "the evidence could not be rechecked")
+        _require(holds(claim, face, oracle, budget), f"the list of points contradicts that {claim}")
     if face.method == "listing":
         truth = Evidence._judge(oracle, face.row)[0]
         for name in ("valid", "dimension", "face_dimension"):

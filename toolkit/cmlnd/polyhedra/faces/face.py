@@ -8,6 +8,7 @@ from typing import Any
 
 from cmlnd._text import count, html_card
 from cmlnd.exact.row import Row
+from cmlnd.polyhedra.faces.claims import claims
 from cmlnd.polyhedra.faces.evidence import Evidence, Witness, recheck
 
 _SHOWN = 8
@@ -43,6 +44,8 @@ class Face(Evidence):
         first or, if the row is not valid, one that violates it.
     seconds : float
         The time that the verdict took.
+    proved_by_listing : tuple of str
+        The claims of the oracle that a list of a projection's points has confirmed, with no solver.
 
     Examples
     --------
@@ -95,19 +98,8 @@ class Face(Evidence):
 
     @property
     def rests_on_solver(self) -> tuple[str, ...]:
-        """The claims that only SCIP's word supports. All else follows from `witnesses` in exact arithmetic."""
-        if self.method == "listing":
-            return ()
-        if self.dimension == -1:
-            return ("the polytope has no point",)
-        claims = {
-            "no point violates the inequality": self.valid,
-            "no point meets it with equality": self.face_dimension == -1,
-            "the face has no point outside the hull of its witnesses": self.equations
-            or (self.dimension is None and self.face_dimension not in (None, -1)),
-            "the polytope's equations hold at all its points": self.polytope_equations,
-        }
-        return tuple(claim for claim, made in claims.items() if made)
+        """The claims that only SCIP's word supports. All else follows exactly from `witnesses`, or from a listing."""
+        return tuple(claim for claim in claims(self) if self.method == "oracle" and claim not in self.proved_by_listing)
 
     def check(self) -> str:
         """Recheck the evidence in exact arithmetic, with no solver, and say what that proves and what it leaves open.
@@ -174,14 +166,15 @@ class Face(Evidence):
         return facts
 
     def _exact(self) -> str:
-        if self.method == "listing" and self.valid is not None:
-            return "everything, against the list of all points"
-        if not self.witnesses:
-            return "nothing"
+        if self.method != "oracle" and self.valid is not None:
+            return "everything, by listing points"
         points = f"{count(len(self.witnesses), 'affinely independent point')} of the polytope"
         if self.valid is False:
-            return f"{points}, the first violating the inequality"
-        return points if self.face_dimension is None else f"{points}, {self.face_dimension + 1:,} of them on the face"
+            points += ", the first violating the inequality"
+        elif self.face_dimension is not None:
+            points += f", {self.face_dimension + 1:,} of them on the face"
+        listed = [f"by listing, {claim}" for claim in self.proved_by_listing]
+        return "; ".join([points] * bool(self.witnesses) + listed) or "nothing"
 
     def _trusted(self) -> str:
         return "; ".join(self.rests_on_solver) or "nothing"

@@ -91,7 +91,7 @@ class Lifter:
         while True:
             face, points = Face._judge(self.oracle, self._row(), on_face)
             if face.facet:
-                return face
+                return face._confirmed(self.oracle)
             if face.dimension is None or face.face_dimension is None:
                 raise self.oracle.budget.late()
             if face.dimension < 1 or face.face_dimension == face.dimension or not self.constraint.terms:

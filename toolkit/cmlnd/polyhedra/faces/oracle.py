@@ -12,6 +12,7 @@ import numpy as np
 from cmlnd._text import unknown
 from cmlnd.errors import InputError, LimitError
 from cmlnd.exact.budget import Budget
+from cmlnd.exact.matrices import Matrix
 from cmlnd.exact.row import Row, Sense
 from cmlnd.exact.sparse import Constraint, Sparse, coprime
 from cmlnd.polyhedra.polyhedron import Polyhedron
@@ -58,6 +59,24 @@ class Oracle(ABC):
     def images(self, point: Sparse) -> Iterator[Sparse]:
         """Likely points of the polytope that mirror `point`."""
         return iter(())
+
+    def listed(self, rows: Sequence[Constraint], forms: Sequence[Sparse], budget: Budget) -> Matrix:
+        """The values of the linear `forms` at all points that satisfy `rows`, with no solver; or `LimitError`."""
+        values = self._values([*(row.terms for row in rows), *forms], budget)
+        for j, row in enumerate(rows):
+            values = values[values[:, j] <= row.bound]
+        return values[:, len(rows) :]
+
+    def _values(self, forms: Sequence[Sparse], budget: Budget) -> Matrix:
+        cache = self.polytope._cache
+        if budget.limit <= cache.listing_failed:
+            raise budget.late()
+        try:
+            points = self.polytope._array(budget).astype(object)
+        except LimitError:
+            cache.listing_failed = budget.limit
+            raise
+        return points @ np.array([[form.get(j, 0) for form in forms] for j in range(self.size)], object)
 
     def is_costly(self, terms: Sparse) -> bool:
         """Whether a row with these terms makes `find` much slower."""
@@ -131,6 +150,8 @@ def oracle_of(polytope: Polyhedron, method: str, budget: Budget) -> Oracle | Non
     try:
         return ListOracle(polytope, budget)
     except LimitError:
-        if budget.seconds < budget.limit:
+        if budget.seconds >= budget.limit:
+            return None
+        if (oracle := polytope._listing_oracle(budget)) is None:
             raise
-        return None
+        return oracle
