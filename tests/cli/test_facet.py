@@ -48,7 +48,7 @@ def test_save_and_recheck(tmp_path, capsys):
     saved = verdict(capsys, TRIANGLE, "--family", "cutset", "--side", "A", "-o", path)
     assert verdict(capsys, path, "--recheck") == saved
     assert main(["facet", "--recheck", str(path)]) == 0
-    assert "Resting on SCIP  no point violates the inequality" in capsys.readouterr().out
+    assert "by listing, no point violates the inequality\nResting on SCIP  nothing" in capsys.readouterr().out
     path.write_text(path.read_text().replace('"capacity": 10', '"capacity": 7'))
     assert main(["facet", "--recheck", str(path)]) == 2
     assert "rejected" in capsys.readouterr().err

@@ -1,13 +1,15 @@
 import json
 from dataclasses import replace
 from fractions import Fraction
+from itertools import count
 from pathlib import Path
 
 import pytest
 
 import cmlnd
-from cmlnd import Cutset, InputError, MinSetI, Polytope, complete_instance, read_evidence, write_evidence
+from cmlnd import Cutset, InputError, MinSetI, Polytope, SolverError, complete_instance, read_evidence, write_evidence
 from cmlnd.inequalities import Row, Y
+from cmlnd.polyhedra.cmlnd.design_oracle import DesignOracle
 from cmlnd.polyhedra.pointset import PointSet
 from cmlnd.polyhedra.system import LinearSystem
 
@@ -42,19 +44,37 @@ def test_saved_evidence_is_rechecked_without_a_solver(name, tmp_path, monkeypatc
     assert again.witnesses == face.witnesses
 
 
-def test_the_check_says_what_rests_on_the_solver():
-    assert VERDICTS["facet"]().check() == (
-        "Checked exactly: 37 affinely independent points of the polytope, 36 of them on the face.\n"
-        "Resting on SCIP: no point violates the inequality."
-    )
+def test_the_check_says_what_rests_on_the_solver(monkeypatch):
+    points = "Checked exactly: 37 affinely independent points of the polytope, 36 of them on the face"
+    claim = "no point violates the inequality"
+    assert VERDICTS["facet"]().check() == f"{points}; by listing, {claim}.\nResting on SCIP: nothing."
+    assert [name for name, verdict in VERDICTS.items() if verdict().rests_on_solver] == []
+    assert VERDICTS["listed"]().check().endswith("Resting on SCIP: nothing.")
+    monkeypatch.setattr("cmlnd.polyhedra.cmlnd.listing.MAX_CASES", 0)
+    assert VERDICTS["facet"]().check() == f"{points}.\nResting on SCIP: {claim}."
     assert len(VERDICTS["not a facet"]().rests_on_solver) == 3
     assert VERDICTS["not valid"]().check().endswith("Resting on SCIP: nothing.")
-    assert VERDICTS["listed"]().check().endswith("Resting on SCIP: nothing.")
 
 
 def test_the_first_format_still_opens():
     face = read_evidence(Path(__file__).parents[2] / "data/stored/evidence-1.json")
     assert (face.facet, face.dimension, face.polytope.kind) == (True, 36, "printed")
+    assert face.rests_on_solver == ("no point violates the inequality",)
+
+
+@pytest.mark.parametrize(
+    ("row", "truthful"),
+    [("y[A:B] >= 3", 0), ("y[A:B] >= 2", 1), ("y[A:B] >= 2", 2)],
+    ids=["valid", "empty face", "equations"],
+)
+def test_a_listing_catches_a_solver_that_wrongly_says_no(row, truthful, monkeypatch):
+    find, calls = DesignOracle.find, count()
+    monkeypatch.setattr(
+        DesignOracle, "find", lambda self, rows: find(self, rows) if not rows or next(calls) < truthful else None
+    )
+    monkeypatch.setattr(DesignOracle, "steps", lambda *_: ())
+    with pytest.raises(SolverError, match="the list of points shows otherwise"):
+        PAIR.face(row)
 
 
 def put(*path, value):
@@ -105,6 +125,12 @@ def shrink_the_polytope(document):
         ("not a facet", put("equations", value=lambda rows: [*rows, rows[0]]), "follows from the others"),
         ("not valid", put("valid", value=True), "violates"),
         ("not valid", put("inequality", "rhs", value=9), "does not violate"),
+        ("facet", put("proved_by_listing", value=["the polytope has no point"]), "does not claim"),
+        (
+            "facet",
+            put("polytope", "instance", "capacity", value=12),
+            "list of points contradicts that no point violates",
+        ),
         ("undecided", put("dimension", value=36), "undecided"),
         ("points", put("polytope", "points", value=lambda points: [*points, [1, 1]]), "contradicts 'valid'"),
     ],

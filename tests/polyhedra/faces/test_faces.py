@@ -1,7 +1,8 @@
 import json
 import pickle
+from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations, count, product
+from itertools import combinations, count, pairwise, product
 from pathlib import Path
 
 import flint
@@ -16,7 +17,10 @@ import strategies
 from cmlnd import Cutset, FlowCutset, InputError, LimitError, MinSetI, Polytope, complete_instance
 from cmlnd.exact.budget import Budget
 from cmlnd.inequalities import Point, Row, X, Y
+from cmlnd.polyhedra.cmlnd.design_oracle import DesignOracle
+from cmlnd.polyhedra.cmlnd.listing_oracle import ListingOracle
 from cmlnd.polyhedra.faces import mip as oracle
+from cmlnd.polyhedra.faces.face import Face
 from cmlnd.polyhedra.pointset import PointSet
 from cmlnd.polyhedra.system import LinearSystem
 
@@ -68,17 +72,21 @@ def polytope_row(polytope, equation):
     return equation.expanded(polytope.space) if isinstance(polytope, Polytope) else equation
 
 
-@pytest.mark.parametrize("row", REFERENCE[::16] + [row for row in REFERENCE if row["nodes"] == 4][::2])
-def test_reference_verdicts(row):
+@pytest.mark.parametrize(
+    ("row", "method"),
+    [(row, "auto") for row in REFERENCE[::16] + [row for row in REFERENCE if row["nodes"] == 4][::2]]
+    + [(row, "listing") for row in REFERENCE[5::90]],
+)
+def test_reference_verdicts(row, method):
     demands = [*row["a_to_b"], *(("B", "C", value) for value in row["b_to_c"])]
     inequality = {
         "cutset": Cutset({"A"}),
         "flow-cutset": FlowCutset({"A"}, [arc.split(":") for arc in row.get("design_arcs", ())]),
         "min-set-1": MinSetI(AB, range(1, len(row["a_to_b"]) + 1)),
     }[row["family"]]
-    face = Polytope(complete_instance(row["nodes"], demands, subbands=row["subbands"]), row["polytope"]).face(
-        inequality
-    )
+    polytope = Polytope(complete_instance(row["nodes"], demands, subbands=row["subbands"]), row["polytope"])
+    face = polytope.face(inequality, method=method)
+    assert face.rests_on_solver == ()
     assert claims(face) == tuple(row[name] for name in CLAIMS)
     assert affine_dimension([p.values.tolist() for p in face.points()]) == (
         row["face_dimension"] if row["valid"] else -1
@@ -103,6 +111,33 @@ def test_the_methods_agree_on_projections(instance, kind, data):
     axes = data.draw(st.lists(st.sampled_from([*sums, *polytope.variables]), min_size=3, max_size=7, unique=True))
     projection = polytope.project(axes)
     agree(projection, data.draw(rows(projection)))
+
+
+@settings(max_examples=15)
+@given(
+    strategies.instances(max_nodes=3, max_demands=3, max_subbands=2), st.sampled_from(["printed", "single"]), st.data()
+)
+def test_listing_projections_agrees_with_scip_in_the_full_space(instance, kind, data):
+    polytope = Polytope(instance, kind)
+    axes = data.draw(st.lists(st.sampled_from(polytope.variables), min_size=3, max_size=5, unique=True))
+    row = data.draw(rows(polytope.project(axes)))
+    listed = Face._judge(ListingOracle(polytope, Budget()), row)[0]
+    assert claims(listed) == claims(polytope.face(row, method="oracle"))
+    replace(listed, road="oracle").check()
+
+
+@pytest.mark.parametrize("kind", ["printed", "single"])
+def test_the_shortcuts_for_a_sparse_network_change_no_verdict(kind, monkeypatch):
+    demands = [("A", "D", 6), ("B", "D", 6), ("A", "E", 3), ("E", "B", 7)]
+    ring = complete_instance(5, demands, subbands=2).replace(links=list(pairwise("ABCDEA")))
+    quick = Polytope(ring, kind).face(Cutset({"A", "B"}))
+    assert 0 <= quick.face_dimension < quick.dimension - 1
+    every_arc = frozenset(range(20))
+    monkeypatch.setattr(
+        DesignOracle, "_relaxed", lambda self, rows, _, w: self._program(every_arc, w).find(rows, self.budget)
+    )
+    monkeypatch.setattr(DesignOracle, "leaps", lambda *_: ())
+    assert claims(Polytope(ring, kind).face(Cutset({"A", "B"}))) == claims(quick)
 
 
 @given(st.data())
@@ -243,7 +278,7 @@ def test_display_names_the_polytope_and_keeps_names_text():
     ("inequality", "options", "message"),
     [
         (Cutset, {}, "whole family"),
-        ("y >= 1", {}, "expected an inequality"),
+        ("y", {}, "expected an inequality"),
         (Row({Y(AB): 1}, "==", 1), {}, "not an equation"),
         (Row({Y(AC): 1}, ">=", 1), {}, r"no variable y\[A:C\]"),
         (Cutset({"A"}), {"method": "orcale"}, "did you mean 'oracle'"),

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 from cmlnd.errors import SolverError
 from cmlnd.exact.sparse import Constraint, Sparse
-from cmlnd.polyhedra.cmlnd.design_oracle import DesignOracle
+from cmlnd.polyhedra.cmlnd.design_points import DesignPoints
 from cmlnd.polyhedra.cmlnd.wavelengths import WavelengthAssignment, members
 
 
-class ListingOracle(DesignOracle):
+class ListingOracle(DesignPoints):
     method = "listing"
 
     def find(self, rows: Sequence[Constraint]) -> Sparse | None:

@@ -37,6 +37,9 @@ class ProjectionOracle(DesignOracle):
     def steps(self, point: Sparse, indices: Iterable[int]) -> Iterator[Sparse]:
         return super().steps(point, [index for axis in indices for index in self.sums[axis]])
 
+    def leaps(self, point: Sparse, indices: Iterable[int]) -> Iterator[Sparse]:
+        return super().leaps(point, [index for axis in indices for index in self.sums[axis]])
+
     def _values(self, forms: Sequence[Sparse], budget: Budget) -> Matrix:
         return super()._values([self._written_out(form) for form in forms], budget)
 

@@ -67,14 +67,17 @@ class Simplex:
             self.add(base)
             if span.rank == most:
                 return
-            for step in oracle.steps(base, (index for index in sorted(span.open) if index in span.open)):
-                move = oracle.coordinates(step)
-                if not dot(terms, move) and move not in span and oracle.contains(point := combine(base, step)):
-                    oracle.budget.left()
-                    span.add(move)
-                    self.points.append(point)
-                    if len(step) > 1 or step.keys() <= base.keys():  # a lone spare x or z opens no further doors
-                        queue.append(point)
+            for changes, enqueue in [(oracle.steps, queue.append)] + [(oracle.leaps, queue.appendleft)] * (
+                base is seed
+            ):
+                for step in changes(base, (index for index in sorted(span.open) if index in span.open)):
+                    move = oracle.coordinates(step)
+                    if not dot(terms, move) and move not in span and oracle.contains(point := combine(base, step)):
+                        oracle.budget.left()
+                        span.add(move)
+                        self.points.append(point)
+                        if len(step) > 1 or step.keys() <= base.keys():  # a lone spare x or z opens no further doors
+                            enqueue(point)
             idle = 0 if len(self.points) > count else idle + 1
             if base is seed or len(self.points) > count:
                 for image in oracle.images(base):

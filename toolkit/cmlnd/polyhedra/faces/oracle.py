@@ -56,6 +56,10 @@ class Oracle(ABC):
         """Changes to `point` that are worth trying before `find`, to move the coordinates `indices`."""
         return iter(())
 
+    def leaps(self, point: Sparse, indices: Iterable[int]) -> Iterator[Sparse]:
+        """Like `steps`, but larger and dearer, for the coordinates that those did not move."""
+        return iter(())
+
     def images(self, point: Sparse) -> Iterator[Sparse]:
         """Likely points of the polytope that mirror `point`."""
         return iter(())
