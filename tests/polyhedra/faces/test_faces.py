@@ -293,3 +293,28 @@ def test_bad_input(inequality, options, message):
 def test_past_the_limit():
     with pytest.raises(LimitError, match="past the limit"):
         Polytope(complete_instance(20, [4], subbands=5)).face(Cutset({"A"}))
+
+
+@pytest.mark.parametrize(
+    ("instance", "kind", "inequality", "lemma"),
+    [
+        (complete_instance(3, [4, 4, 4], subbands=3), "single", MinSetI(AB, {1, 2, 3}), "Lemma 1"),
+        (complete_instance(3, [6, 6], subbands=3), "single", MinSetI(AB, {1, 2}), "Lemma 1"),
+        (complete_instance(3, [4, 4, 4], subbands=3), "printed", MinSetI(AB, {1, 2, 3}), "Lemma 1"),
+        (complete_instance(3, [4], subbands=2), "printed", Cutset({"A"}), "Lemma 1"),
+        (complete_instance(2, [4], subbands=2), "printed", "z[A:B,1,B:A] >= 0", None),
+    ],
+)
+def test_a_hull_decides_both_ways_and_names_its_lemma(instance, kind, inequality, lemma, tmp_path):
+    face = Polytope(instance, kind).face(inequality, method="hull")
+    assert claims(face) == claims(Polytope(instance, kind).face(inequality))
+    assert (face.method, face.lemma, face.rests_on_solver) == ("hull", lemma, ())
+    assert ("decides by" in str(face)) == bool(lemma)
+    assert cmlnd.read_evidence(cmlnd.write_evidence(face, tmp_path / "face.json")).summary() == face.summary()
+
+
+def test_a_hull_that_is_late_or_has_no_lemma_decides_nothing():
+    triangle = Polytope(complete_instance(3, [4, 4], subbands=3))
+    assert triangle.face(Cutset({"A"}), method="hull", time_limit=0).verdict == "undecided"
+    with pytest.raises(LimitError, match="too large for a hull"):
+        triangle.face("y[A:B] + y[B:C] >= 0", method="hull")

@@ -41,9 +41,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--q", metavar="Q", type=int, help="the q of Min Set II")
     group.add_argument("--p", metavar="P", type=int, help="the p of a Min Set (default: the least that is valid)")
     parser.add_argument("--polytope", choices=("printed", "single"), help="default: single for Min Sets, else printed")
-    parser.add_argument(
-        "--method", "--road", choices=("oracle", "listing"), help="listing needs no solver, but a tiny instance"
-    )
+    methods = "listing needs no solver, and hull also finds all facets of a projection (default: oracle)"
+    parser.add_argument("--method", "--road", choices=("oracle", "listing", "hull"), help=methods)
     parser.add_argument(
         "--time-limit", metavar="S", type=float, help=f"then it is undecided (default: {TIME_LIMIT:g} seconds)"
     )

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
+from math import inf
 from typing import Any
 
-from cmlnd._text import excerpt
-from cmlnd.errors import InputError, LimitError
+from cmlnd._text import excerpt, one_of
+from cmlnd.errors import InputError, LimitError, SolverError
 from cmlnd.exact.budget import TIME_LIMIT, Budget, OutOfTime
 from cmlnd.exact.inequality import LinearInequality
 from cmlnd.exact.matrices import Matrix, Vector
+from cmlnd.exact.row import Row
 from cmlnd.polyhedra.faces.face import Face
 from cmlnd.polyhedra.faces.lifting import Lifter, Lifting
-from cmlnd.polyhedra.faces.oracle import oracle_of
+from cmlnd.polyhedra.faces.oracle import METHODS, oracle_of
 from cmlnd.polyhedra.hulls.conversion import convert
 from cmlnd.polyhedra.hulls.engines import Engine, available_engines, choose_engine
 from cmlnd.polyhedra.hulls.hull import Hull
@@ -63,11 +66,12 @@ class BasePolytope(Polyhedron):
         ----------
         inequality : Inequality, Row, sympy relation or str
             The inequality to judge.
-        method : {"auto", "oracle", "listing"}
-            "oracle" asks SCIP for points, one at a time. "listing" lists them all, which needs no solver but stops
-            near 20 variables. "auto" is the oracle wherever it applies.
+        method : {"auto", "oracle", "listing", "hull"}
+            "oracle" asks SCIP for points, one at a time, and confirms by listing that there are no others. "listing"
+            needs no solver: it lists all points or, if they are too many, projections of them. "hull" also looks the
+            inequality up among the facets, of a projection where a lemma allows. "auto" is the oracle if it applies.
         time_limit : float, optional
-            Seconds, after which the verdict is "undecided". Without one, listing keeps its own limit of 60 s.
+            Seconds, after which the verdict is "undecided". Without one, a whole list or a hull may take 60 s.
         road : str, optional
             The former name of `method`, which it overrides.
 
@@ -84,6 +88,8 @@ class BasePolytope(Polyhedron):
         (True, 179, 180)
         """
         budget, row = Budget(time_limit), self._written(inequality)
+        if one_of("method", road or method, (*METHODS, "hull")) == "hull":
+            return self._face_by_hull(row, budget)
         if (oracle := oracle_of(self, road or method, budget)) is None:
             self.row(row)  # an unknown variable is an error even so
             return Face(self, row, "listing", seconds=budget.seconds)
@@ -140,6 +146,20 @@ class BasePolytope(Polyhedron):
             with suppress(OutOfTime):
                 return Lifter(oracle, row).lift(fixed or {}, family)
         raise LimitError(f"lifting was not done within the time limit of {budget.limit:g} s")
+
+    def _face_by_hull(self, row: Row, budget: Budget) -> Face:
+        """The hull gives the verdict. Listing gives the dimensions and the witnesses, and the two must agree."""
+        (part, _), unlimited = self._core(row), budget.limit == inf
+        try:
+            hull = part.hull(time_limit=TIME_LIMIT if unlimited else budget.left())
+            face = self.face(row, method="listing", time_limit=None if unlimited else budget.left())
+        except LimitError:
+            if budget.seconds < budget.limit:
+                raise
+            return Face(self, row, "hull", seconds=budget.seconds)
+        if face.facet not in (None, hull.find(row) is not None):
+            raise SolverError(f"the hull and the ranks of its points disagree about {row}")
+        return replace(face, road="hull", seconds=budget.seconds)
 
     def _convert(self, points: Matrix, engine: Engine, budget: Budget) -> tuple[list[Vector], list[Vector]]:
         return convert(points, self._rays(), engine, budget)

@@ -136,6 +136,11 @@ class Polyhedron(ABC):
         """A witness that `method` found, in the form that a user gets."""
         return dict.fromkeys(self.variables, 0) | values
 
+    def _core(self, row: Row) -> tuple[Any, str | None]:
+        """The polytope whose hull decides whether `row` is a facet of this one, and by which lemma if it is another."""
+        self.row(row)
+        return self, None
+
     def _mip_oracle(self, budget: Budget, required: bool) -> Any:
         """An `Oracle` that finds points without listing them, or None."""
         return None

@@ -16,6 +16,7 @@ from cmlnd.exact.sparse import Terms, eliminate
 from cmlnd.inequalities.indices import as_arc, as_side, cut_arcs, require_arc
 from cmlnd.inequalities.space import Point, Variable, X, Y, Z
 from cmlnd.polyhedra.cmlnd.base import InstancePolytope
+from cmlnd.polyhedra.cmlnd.core import core_projection, lemma
 from cmlnd.polyhedra.cmlnd.design_oracle import DesignOracle
 from cmlnd.polyhedra.cmlnd.listing_oracle import ListingOracle
 from cmlnd.polyhedra.cmlnd.projection_oracle import ProjectionOracle
@@ -153,6 +154,10 @@ class Polytope(InstancePolytope):
 
     def _mip_oracle(self, budget: Budget, required: bool) -> DesignOracle:
         return DesignOracle(self, budget)
+
+    def _core(self, row: Row) -> tuple[Any, str | None]:
+        core = core_projection(self, row)
+        return (core, name) if core is not None and (name := lemma(core, row)) else (self, None)
 
     def _listing_oracle(self, budget: Budget) -> ListingOracle:
         budget.job, budget.advice = f"the {self.title} is too large to list, even in projections", "use the oracle"

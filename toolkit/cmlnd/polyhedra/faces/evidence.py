@@ -41,7 +41,7 @@ class Evidence:
 
     @property
     def method(self) -> str:
-        """How the points were found: "oracle" or "listing"."""
+        """How it was decided: "oracle", "listing" or "hull"."""
         return self.road
 
     @classmethod
@@ -81,13 +81,14 @@ class Evidence:
 
 def recheck(face: Evidence) -> None:
     """Raise `InputError` unless all that `face` claims follows from its witnesses and its `rests_on_solver`."""
-    _require(face.method in ("oracle", "listing"), f"there is no method {face.method!r}")
+    _require(face.method in ("oracle", "listing", "hull"), f"there is no method {face.method!r}")
     _require(face.valid or (face.face_dimension is None and not face.equations), "only a valid inequality has a face")
     if face.valid is None:
         _require(face.dimension is None and not face.witnesses and not face.polytope_equations, "it is undecided")
         return
-    oracle = oracle_of(face.polytope, face.method, Budget())
-    if oracle is None or oracle.method != face.method:
+    method = "oracle" if face.method == "oracle" else "listing"
+    oracle = oracle_of(face.polytope, method, Budget())
+    if oracle is None or oracle.method != method:
         raise InputError("the evidence is rejected: this polytope has no oracle")
     constraint, simplex = oracle.constraint(face.row), Simplex(oracle)
     for number, point in enumerate(_points(face, oracle), 1):
@@ -119,7 +120,7 @@ def recheck(face: Evidence) -> None:
         _require(face.dimension is not None and claim in claims(face), f"it does not claim that {excerpt(claim)}")
         budget = Budget(TIME_LIMIT, "the evidence could not be rechecked")
         _require(holds(claim, face, oracle, budget), f"the list of points contradicts that {claim}")
-    if face.method == "listing":
+    if method == "listing":
         truth = Evidence._judge(oracle, face.row)[0]
         for name in ("valid", "dimension", "face_dimension"):
             _require(

@@ -26,7 +26,7 @@ class Face(Evidence):
         Where the inequality was judged.
     row : Row
         The inequality.
-    road : {"oracle", "listing"}
+    road : {"oracle", "listing", "hull"}
         The former name of `method`.
     valid : bool or None
         Whether every point satisfies the row.
@@ -101,6 +101,11 @@ class Face(Evidence):
         """The claims that only SCIP's word supports. All else follows exactly from `witnesses`, or from a listing."""
         return tuple(claim for claim in claims(self) if self.method == "oracle" and claim not in self.proved_by_listing)
 
+    @property
+    def lemma(self) -> str | None:
+        """With the method "hull": the lemma of the manual's proofs by which a projection's hull decided, if one did."""
+        return self.polytope._core(self.row)[1] if self.method == "hull" and self.facet is not None else None
+
     def check(self) -> str:
         """Recheck the evidence in exact arithmetic, with no solver, and say what that proves and what it leaves open.
 
@@ -120,6 +125,7 @@ class Face(Evidence):
         return {
             **{name: getattr(self, name) for name in names},
             "polytope": getattr(self.polytope, "kind", self.polytope.title),
+            "lemma": self.lemma,
             "inequality": str(self.row),
             "equations": [str(row) for row in self.equations],
             "violating": {str(v): value for v, value in self.witnesses[0].items()} if self.valid is False else None,
@@ -159,6 +165,10 @@ class Face(Evidence):
 
     def _support(self) -> list[tuple[str, str]]:
         facts = [("Exact", self._exact()), ("Resting on SCIP", self._trusted())]
+        if self.method == "hull" and self.facet is not None:
+            part, lemma = self.polytope._core(self.row)
+            found = f"it is {'' if self.facet else 'not '}among the facets of the {part.title}"
+            facts.insert(0, ("Hull", found + f", which decides by {lemma}" * bool(lemma)))
         if self.valid is False:
             values = [f"{variable} = {value}" for variable, value in self.witnesses[0].items()]
             shown = ", ".join(values[: 3 * _SHOWN]) + (", …" if values[3 * _SHOWN :] else "; the rest 0")
