@@ -1,7 +1,7 @@
 """How long a verdict takes, by the size of the polytope; or a comparison with a file of reference verdicts.
 
 python benchmarks/faces.py
-python benchmarks/faces.py tests/data/faces.jsonl
+python benchmarks/faces.py tests/data/faces.jsonl [--method listing]
 """
 
 import argparse
@@ -51,9 +51,9 @@ def timings() -> int:
     return 0
 
 
-def compare(path: Path) -> int:
+def compare(path: Path, method: str) -> int:
     rows = [json.loads(line) for line in path.read_text().splitlines()]
-    wrong, start = 0, process_time()
+    wrong, trusting, start = 0, 0, process_time()
     for row in rows:
         demands = [*row["a_to_b"], *(("B", "C", value) for value in row["b_to_c"])]
         instance = cmlnd.complete_instance(row["nodes"], demands, subbands=row["subbands"])
@@ -62,17 +62,20 @@ def compare(path: Path) -> int:
             "flow-cutset": cmlnd.FlowCutset({"A"}, [arc.split(":") for arc in row.get("design_arcs", ())]),
             "min-set-1": cmlnd.MinSetI(ARC, range(1, len(row["a_to_b"]) + 1)),
         }[row["family"]]
-        face = cmlnd.Polytope(instance, row["polytope"]).face(inequality)
+        face = cmlnd.Polytope(instance, row["polytope"]).face(inequality, method=method)
         face.check()
+        trusting += bool(face.rests_on_solver)
         if any(getattr(face, claim) != row[claim] for claim in CLAIMS):
             wrong += 1
             print(f"{row}: {face!r}")
     print(f"{len(rows) - wrong} of {len(rows)} verdicts agree, in {process_time() - start:.0f} CPU-seconds")
+    print(f"{trusting} rest on SCIP")
     return int(wrong > 0)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("reference", nargs="?", type=Path)
-    reference = parser.parse_args().reference
-    sys.exit(timings() if reference is None else compare(reference))
+    parser.add_argument("--method", default="auto")
+    args = parser.parse_args()
+    sys.exit(timings() if args.reference is None else compare(args.reference, args.method))
