@@ -2,13 +2,18 @@ import os
 import subprocess
 import sys
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
 
 import pytest
 
 import cmlnd
 from cmlnd import Cutset, FlowCutset, InputError, LimitError, SolverError, complete_instance, conjecture, sweep
+from cmlnd.inequalities import Row, X, Y
+from cmlnd.inequalities.catalogue import NEW_FAMILIES
 from cmlnd.theorems import sweeps
 from cmlnd.theorems.cases import members
+
+AB = ("A", "B")
 
 
 class Counting(ThreadPoolExecutor):
@@ -98,6 +103,68 @@ def test_a_typed_family(pool):
     assert table[table.outcome == "counterexample"].demands.tolist() == [f"A:B {v}, {10 - v}" for v in range(1, 6)]
 
 
+@dataclass(frozen=True)
+class Rides(cmlnd.Inequality):
+    demand: int
+
+    def row(self, instance):
+        return Row({X(self.demand, AB): 1, Y(AB): -1}, "<=", 0)
+
+
+class Listed(Rides):
+    @classmethod
+    def members(cls, instance):
+        return (cls(k + 1) for k in range(len(instance.demands)))
+
+
+class Separated(Rides):
+    @classmethod
+    def separate(cls, point):
+        return [member for k in range(len(point.instance.demands)) if (member := cls(k + 1)).violation(point) > 0]
+
+
+@pytest.mark.parametrize("family", [Listed, Separated])
+def test_a_users_class_is_a_family(family, pool):
+    table = sweep(lambda case: False, family=family, nodes=2, demands=[[4, 7]], executor=pool)
+    assert sorted(case.inequality.demand for case in table.case) == [1, 2]
+    assert set(table.outcome) == {"agrees"}
+    assert cmlnd.check_theorem(conjecture({}, family=family, conclusion="valid"), table.case[0].instance).truth
+
+
+@pytest.mark.parametrize(
+    "family",
+    [*NEW_FAMILIES, cmlnd.Connectivity, cmlnd.FibreConnectivity, "forest", cmlnd.Forest(), lambda _: cmlnd.Forest()],
+)
+def test_every_family_of_the_toolkit_can_be_swept(family, pool):
+    claim = conjecture({"it has a demand": lambda case: case.inside}, family=family, conclusion="valid")
+    table = sweep(claim, nodes=2, demands=[[4, ("B", "A", 7)]], executor=pool)
+    assert set(table.outcome) == {"agrees"}
+    assert cmlnd.check_theorem(claim, table.case[0]).outcome == "agrees"
+
+
+@pytest.mark.parametrize(
+    ("inequality", "inside"),
+    [
+        (cmlnd.PackingCutset({"A"}, {1, 3}), (1, 3)),
+        (cmlnd.PackingCutset({"A"}), (1, 2, 3)),
+        (cmlnd.WeightedMinSet(AB, {2: 1, 3: 0, 4: 2}, 1), (2, 9)),
+        (cmlnd.Forest(), (1, 2, 3, 9)),
+        (cmlnd.Forest({2, 4}), (2, 9)),
+        (cmlnd.PackingMetric([("B", "A"), ("B", "C")]), (9,)),
+        (cmlnd.Connectivity(2, {"A"}), (2,)),
+        (cmlnd.FibreConnectivity(AB, 1, {"A"}), (1, 2, 3, 9)),
+    ],
+)
+def test_the_demands_inside_are_the_inequalitys_own(inequality, inside):
+    case = cmlnd.Case(complete_instance(3, [1, 2, 3, ("B", "C", 9)], subbands=3), "printed", inequality)
+    assert (case.inside, sorted(case.inside + case.outside)) == (inside, [1, 2, 3, 9])
+
+
+def test_a_weighted_min_set_has_its_p():
+    member = cmlnd.WeightedMinSet(AB, {1: 1, 2: 1, 3: 1}, 1)
+    assert cmlnd.Case(complete_instance(2, [4, 4, 4], subbands=3), "single", member).p == 1
+
+
 def test_time_outs_and_hypotheses_are_no_counterexamples(pool):
     instances = [complete_instance(2, [6, 6], subbands=subbands) for subbands in (2, 3)]
     late = sweep(1, instances=instances, time_limit=0, executor=pool)
@@ -121,6 +188,8 @@ def test_a_failing_predicate_names_its_case(pool):
     ("statement", "options", "error", "message"),
     [
         (bool, {}, InputError, "the family must be"),
+        (bool, {"family": int}, InputError, "subclass of Inequality"),
+        (bool, {"family": Rides}, InputError, r"needs members\(instance\) or separate"),
         (bool, {"family": "cutsets"}, InputError, "did you mean 'cutset'"),
         (bool, {"family": Cutset, "claim": "when"}, InputError, "unknown claim"),
         (3, {"family": Cutset}, InputError, "bare predicate"),

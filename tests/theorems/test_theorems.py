@@ -5,10 +5,11 @@ import pytest
 
 import cmlnd
 from cmlnd import Cutset, FlowCutset, InputError, MinSetI, MinSetII, Polytope, check_theorem, complete_instance, theorem
+from cmlnd.inequalities import Row, X
 from cmlnd.theorems.cases import with_enough_subbands
 from cmlnd.theorems.catalogue import STATEMENTS
 
-AB, AC = ("A", "B"), ("A", "C")
+AB, AC, BA = ("A", "B"), ("A", "C"), ("B", "A")
 
 
 def polytope(nodes, demands, kind="printed"):
@@ -71,7 +72,7 @@ def test_our_statements_hold(name):
         (4, [6, 6], "printed", {"side": {"A"}, "summed": True}, "agrees", "agrees"),
         (5, [4, 4, 4], "single", {"side": {"A"}, "summed": True}, "counterexample", "counterexample"),
         (6, [6, 6], "single", {"arc": AB}, "counterexample", "counterexample"),
-        (6, [4, 4, 4], "single", {"arc": AB}, "not refuted", "agrees"),
+        (6, [4, 4, 4], "single", {"arc": AB}, "agrees", "agrees"),
         # A facet of the projection but not of the polytope: the projection must not call it a counterexample.
         (6, [4, 4, 4, 1], "single", {"arc": AB, "demands": [1, 2, 3], "summed": True}, "not refuted", "agrees"),
     ],
@@ -85,11 +86,122 @@ def test_through_a_hull_and_through_the_oracle(number, demands, kind, onto, by_h
     assert check_theorem(number, full, inequality).outcome == by_oracle
 
 
-def test_a_projection_never_confirms_a_facet():
+def test_a_projection_that_is_no_core_never_confirms_a_facet():
     full = polytope(3, [6, 6])
     check = check_theorem(theorem(3).without("iii"), full.project("y", side={"A"}, summed=True))
     assert (check.face.facet, check.truth, check.outcome) == (True, None, "not refuted")
     assert check_theorem(check.statement, full).outcome == "counterexample"
+
+
+@pytest.mark.parametrize(
+    ("name", "nodes", "demands", "subbands", "truth", "lemma"),
+    [
+        ("Theorem 6 repaired", 3, [4, 4, 4], 3, True, "Lemma 1"),
+        ("Theorem 6 repaired", 4, [4, 4, 7], 2, False, "Lemma 1"),
+        ("Cutset facets", 3, [6, 6], 2, False, "Lemma 1"),
+        ("Cover facets", 3, [4, 4, 4], 2, True, "Lemma 1"),
+        ("Theorem 1", 3, [4], 2, True, "Lemma 1"),
+        ("Theorem 3", 2, [4], 7, False, "Lemma 2"),
+        ("Proposition 5", 3, [4, 4, 4], 3, True, None),
+    ],
+)
+def test_the_hull_of_a_core_decides_for_a_polytope_too_large_to_list(name, nodes, demands, subbands, truth, lemma):
+    instance = complete_instance(nodes, demands, subbands=subbands)
+    check = check_theorem(name, instance, method="hull")
+    assert check.hull.polytope.title.startswith("projection")
+    assert (check.outcome, check.truth, check.lemma) == ("agrees", truth, lemma)
+    assert (lemma in str(check)) if lemma else "Lemma" not in str(check)
+    assert check_theorem(name, instance).truth == truth
+
+
+def test_a_core_confirms_only_under_a_lemma():
+    claim = cmlnd.conjecture({}, family=Row({X(1, AB, 1): 1}, ">=", 0), claim="if")
+    for subbands, truth in ((1, None), (2, True)):
+        core = Polytope(complete_instance(3, [4], subbands=subbands)).project(arc=AB)
+        for method in ("hull", "listing", "oracle"):
+            check = check_theorem(claim, core, method=method)
+            assert (check.face.facet, check.truth) == (True, truth)
+    two_nodes = check_theorem(1, polytope(2, [(*BA, 4)], "single").project(arc=AB))
+    assert (two_nodes.outcome, two_nodes.lemma) == ("not refuted", None)
+
+
+def test_a_row_on_no_core_has_no_hull_to_fall_back_on():
+    claim = cmlnd.conjecture({}, family=Row({X(1, AB): 1, X(1, BA): 1}, ">=", 0))
+    with pytest.raises(cmlnd.LimitError, match="too large for a hull"):
+        check_theorem(claim, polytope(3, [4, 4]), method="hull")
+
+
+@pytest.mark.parametrize(
+    ("number", "demands", "silent"), [(3, [6, 6], True), (3, [4, 4, 4], False), (2, [6, 6], True), (2, [6] * 3, False)]
+)
+def test_a_statement_that_claims_nothing_is_silent(number, demands, silent):
+    check = check_theorem(number, polytope(2, demands))
+    assert (check.outcome, check.silent) == ("agrees", silent)
+    for text in (repr(check), str(check), check._repr_html_()):
+        assert ("silent" in text, "agrees" in text) == (silent, not silent)
+    with ThreadPoolExecutor(1) as pool:
+        table = cmlnd.sweep(number, nodes=2, demands=[demands], executor=pool)
+    assert (table.outcome.tolist(), table.silent.tolist()) == (["agrees"], [silent])
+
+
+@pytest.mark.parametrize(
+    ("name", "demands", "label", "numbers"),
+    [
+        (2, [6, 6, 6], "i", "⌈18 / 10⌉ = 2 and BP({6, 6, 6}) = 3"),
+        (3, [4, (*BA, 7), 4, 4, (*BA, 1)], "ii", "with demand 2 of size 7, BP({4, 4, 4, 7}) = 3, against 2 without it"),
+        (3, [4, 9, 4, 4], "iii", "for demand 2 of size 9 and the smallest, 9 + 4 > 10"),
+        (3, [4, 4, 4, 1], "iv", "without demand 4 of size 1, BP({4, 4, 4}) = 2, against 2 with it"),
+        (5, [6, 6], "i", "(iv) BP({6, 6}) = 2 for 2 demands"),
+        ("Cutset facets", [4, 7, 4, 4], "iii", "no such packing has a second place for demand 2 of size 7"),
+        ("Proposition 5 repaired", [4, 4, 4], "i", "p = 1, against 3 × (2 − 1) = 3"),
+    ],
+)
+def test_a_failed_condition_shows_its_numbers_and_its_demand(name, demands, label, numbers):
+    lines = str(check_theorem(name, polytope(3, demands), time_limit=0)).splitlines()
+    assert [line for line in lines if line.startswith(f"  ({label}): FAILS") and line.endswith(numbers)]
+
+
+def test_theorem_3_needs_the_partner_to_be_another_demand():
+    conditions = {c.text: c.test for c in theorem(3).without("iii").conditions}
+    conditions["(iii)"] = lambda case: case.inside[-1] + case.inside[0] <= case.capacity
+    literal = cmlnd.conjecture(conditions, family=Cutset, claim="if")
+    assert check_theorem(literal, polytope(2, [1])).outcome == "counterexample"
+
+
+@pytest.mark.parametrize(("other", "truth"), [(6, True), (7, False)])
+def test_theorem_3_on_two_nodes_of_the_single_polytope_with_a_demand_back(other, truth):
+    check = check_theorem(3, polytope(2, [4, 4, 4, (*BA, other)], "single"))
+    assert (check.conditions["ii"], check.truth) == (truth, truth)
+
+
+@pytest.mark.parametrize(("demands", "face_is_all"), [([6, 6], True), ([4, 4], False)])
+def test_f_empty_on_two_nodes_of_the_single_polytope_gives_everything_or_nothing(demands, face_is_all):
+    check = check_theorem("Theorem 4 repaired", polytope(2, demands, "single"), FlowCutset({"A"}, []))
+    assert (check.outcome, check.face.face_dimension) == ("agrees", check.face.dimension if face_is_all else -1)
+
+
+@pytest.mark.parametrize(
+    ("nodes", "demands", "subbands", "enough"),
+    [
+        (3, [4, 4, 4], 2, True),
+        (2, [4, 4, 4], 2, False),
+        (3, [4] * 4, 2, False),
+        (3, [4], 1, False),
+        (3, [6] * 3, 2, False),
+    ],
+)
+def test_the_papers_own_number_of_subbands_is_enough_if_one_can_be_spared(nodes, demands, subbands, enough):
+    instance = complete_instance(nodes, demands, subbands=subbands)
+    assert check_theorem(3, instance, time_limit=0).hypotheses["subbands"] == enough
+    assert not check_theorem(cmlnd.conjecture({}, family=Cutset), instance, time_limit=0).hypotheses["subbands"]
+
+
+@pytest.mark.parametrize("name", ["Cutset facets", "Theorem 5 repaired", "Theorem 6 repaired"])
+def test_our_statements_hold_with_the_papers_own_number_of_subbands(name):
+    instances = [complete_instance(3, demands, subbands=2) for demands in ([4, 4, 4], [4, 4, 7])]
+    with ThreadPoolExecutor(1) as pool:
+        table = cmlnd.sweep(name, instances=instances, executor=pool)
+    assert (set(table.outcome), set(table.truth)) == ({"agrees"}, {True, False})
 
 
 def test_the_hull_of_the_whole_polytope():
@@ -120,7 +232,7 @@ def test_every_statement_can_be_checked_and_shown(name):
     assert f"{check.statement.polytope} polytope" in str(check)
     for condition in check.statement.conditions:
         assert condition.text in str(check)
-    assert check.outcome in check._repr_html_()
+    assert ("silent" if check.silent else check.outcome) in check._repr_html_()
     assert name in check.statement._repr_html_()
 
 

@@ -78,6 +78,7 @@ def test_each_control_of_the_theorem_explorer_changes_the_case():
     assert (explorer.check.conditions["i"], explorer.check.face.face_dimension) == (False, -1)
     explorer.capacity.value, explorer.demands.value = "10", "4 4 4; b:c 9"
     assert explorer.check.conditions == {"i": True, "ii": False, "iii": True, "iv": True}
+    assert "Theorem 3: silent" in text(explorer) and "demand 4 of size 9" in text(explorer)
     explorer.side.boxes["B"].value = True
     assert explorer.check.case.inside == (9,)
 

@@ -6,14 +6,31 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from itertools import combinations_with_replacement, permutations
+from inspect import getattr_static, signature
+from itertools import combinations_with_replacement, permutations, product
 from string import ascii_uppercase
 from typing import Any
 
+import numpy as np
+
 from cmlnd.errors import InputError
-from cmlnd.exact.inequality import PolytopeKind
+from cmlnd.exact.inequality import PolytopeKind, as_row
 from cmlnd.exact.numbers import spell
-from cmlnd.inequalities import Clique, Cover, Cutset, FlowCutset, Inequality, MinSetI, MinSetII
+from cmlnd.inequalities import (
+    Clique,
+    Connectivity,
+    Cover,
+    Cutset,
+    FibreConnectivity,
+    FlowCutset,
+    Inequality,
+    MinSetI,
+    MinSetII,
+    PackingMetric,
+    Point,
+    Space,
+    WeightedMinSet,
+)
 from cmlnd.inequalities.indices import cut_arcs
 from cmlnd.inequalities.subsets import subsets
 from cmlnd.problem import Arc, Instance, Node, bin_count, complete_instance
@@ -59,10 +76,22 @@ class Case:
 
     @cached_property
     def numbers(self) -> Collection[int]:
-        """The demands that the inequality is about, counted from 1: K⁺(T) if it has a side, else its own, else all."""
-        if hasattr(self.inequality, "side"):
-            return self.instance.leaving(self.inequality.side).keys()
-        return getattr(self.inequality, "demands", range(1, len(self.instance.demands) + 1))
+        """The demands that the inequality is about, counted from 1: those that it names, else K⁺(T), else all.
+
+        A `WeightedMinSet` names those with a weight, and a `PackingMetric` those whose ends are some way apart.
+        """
+        member = self.inequality
+        if isinstance(member, WeightedMinSet):
+            return dict(member.weights).keys()
+        if isinstance(member, PackingMetric):
+            return [k for k, distance in enumerate(member.distances(self.instance), 1) if distance]
+        if isinstance(member, Connectivity):
+            return [member.demand]
+        if getattr(member, "demands", None) is not None:
+            return member.demands
+        if hasattr(member, "side") and not isinstance(member, FibreConnectivity):  # whose side is not a T of G₁
+            return self.instance.leaving(member.side).keys()
+        return range(1, len(self.instance.demands) + 1)
 
     @cached_property
     def inside(self) -> tuple[Value, ...]:
@@ -118,7 +147,8 @@ class Case:
     @property
     def p(self) -> int:
         """The p of a Min Set inequality."""
-        return self.inequality.least_p(self.instance) if self.inequality.p is None else self.inequality.p
+        given = getattr(self.inequality, "p", None)
+        return self.inequality.least_p(self.instance) if given is None else given
 
     def __repr__(self) -> str:
         sizes = f"{len(self.instance.nodes)} nodes, |W| = {len(self.instance.subbands)}, C = {spell(self.capacity)}"
@@ -168,6 +198,19 @@ def members(family: type[Inequality], instance: Instance) -> Iterator[Inequality
                 yield from (MinSetII(arc, some, q, p) for p in _around(MinSetII(arc, some, q).least_p(instance)))
 
 
+def own_members(family: Any, instance: Instance) -> list[Inequality]:
+    """Of any other family: those that it lists, or else its plainest and those that its separator finds."""
+    if hasattr(family, "members"):
+        return list(family.members(instance))
+    takes_nothing = all(p.default is not p.empty for p in signature(family).parameters.values())
+    found = [family()] if takes_nothing else []
+    if getattr_static(family, "separate") is not vars(Inequality)["separate"]:
+        found += [member for point in _probes(Space(instance)) for member in family.separate(point)]
+    elif not found:
+        raise InputError(f"to be swept, the family {family.family!r} needs members(instance) or separate(point)")
+    return list({as_row(member, instance): member for member in found}.values())
+
+
 def first_member(family: type[Inequality], instance: Instance) -> Inequality:
     """The plainest member: on the arc of demand 1 or the cut around its origin, and with all demands that can be."""
     arc, numbers = _first_arc(instance), range(1, len(instance.demands) + 1)
@@ -181,6 +224,16 @@ def first_member(family: type[Inequality], instance: Instance) -> Inequality:
         return next(clique for clique in cliques if clique.applies(instance))
     covers = [Cover(arc, 1, largest[:size]) for size in numbers]
     return next((cover for cover in covers if cover.applies(instance)), covers[-1])
+
+
+def _probes(space: Space) -> Iterator[Point]:
+    """Points that violate many inequalities: x, y and z are each all 0 or all 1, or else random and low or high."""
+    draw = np.random.default_rng(0)
+    for corner in product((0, 1), repeat=3):
+        point = space.point(np.zeros(space.size))
+        point.x[:], point.y[:], point.z[:] = corner
+        yield point
+        yield space.point(draw.random(space.size) * (point.values + 0.1) / len(space.instance.subbands) / 1.1)
 
 
 def _cuts(family: type[Inequality], instance: Instance, arc: Arc) -> Iterator[Inequality]:

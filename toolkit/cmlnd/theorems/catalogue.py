@@ -1,6 +1,6 @@
 """The paper's theorems and propositions as printed, our repairs, and the facet conditions that the paper leaves open.
 
-docs/theorems.md says which of them are true, and why.
+docs/theorems.md says which of them are true, and docs/proofs.md why.
 """
 
 from __future__ import annotations
@@ -11,11 +11,16 @@ from typing import Any
 from cmlnd._text import excerpt, unknown
 from cmlnd.inequalities import Clique, Cover, Cutset, FlowCutset, MinSetI, MinSetII
 from cmlnd.theorems import conditions as test
-from cmlnd.theorems.statements import HYPOTHESES, Claim, Condition, Predicate, Statement, subject_of
+from cmlnd.theorems.statements import FIBRES, Claim, Condition, Statement, subject_of
 
-_Clause = tuple[str, Predicate]
+_Clause = tuple[str, test.Explained]
 
 _NUMERALS = ("i", "ii", "iii", "iv", "v", "vi")
+_SUBBANDS = Condition(
+    "subbands",
+    "|W| ≥ BP(K) + 1, or else |V₁| ≥ 3, |W| ≥ 2 and |W| > BP(K without its largest)",
+    test.has_enough_subbands,
+)
 
 
 def _statement(
@@ -23,53 +28,45 @@ def _statement(
 ) -> Statement:
     conditions = tuple(Condition(label, *clause) for label, clause in zip(_NUMERALS, clauses))
     kind: Any = getattr(family, "polytope", "printed")
-    return Statement(name, subject_of(family), family, conclusion, claim, conditions, kind, HYPOTHESES + given)
+    return Statement(name, subject_of(family), family, conclusion, claim, conditions, kind, (FIBRES, _SUBBANDS, *given))
 
 
 def _for_one_design_arc(clause: _Clause) -> _Clause:
     text, holds = clause
-    return f"if |F| = 1, {text}", lambda case: len(case.inequality.design_arcs) != 1 or holds(case)
+    return f"if |F| = 1, {text}", test.if_one_design_arc(holds)
 
 
 _EXACT: _Clause = ("⌈D(K⁺(T)) / C⌉ = BP(K⁺(T))", test.rounding_is_exact)
 _OTHERS: _Clause = ("BP(K⁺(T) ∪ {k}) = BP(K⁺(T)) for each k outside K⁺(T)", test.others_fit)
 _PARTNERS: _Clause = ("each k in K⁺(T) fits in a subband with another of K⁺(T)", test.each_has_a_partner)
-_CRITICAL: _Clause = ("BP(K⁺(T) ∖ {k}) = BP(K⁺(T)) − 1 for each k in K⁺(T)", lambda c: all(test.frees_a_subband(c)))
+_CRITICAL: _Clause = ("BP(K⁺(T) ∖ {k}) = BP(K⁺(T)) − 1 for each k in K⁺(T)", test.each_frees_a_subband)
 _FLOW_CUTSET: tuple[_Clause, ...] = (
     ("F is neither empty nor the whole cut", test.splits_the_cut),
-    (
-        "D(K⁺(T)) is above C and is not a multiple of it",
-        lambda case: sum(case.inside) > case.capacity and sum(case.inside) % case.capacity != 0,
-    ),
+    ("D(K⁺(T)) is above C and is not a multiple of it", test.rounding_gains),
     _EXACT,
-    ("BP(K⁺(T)) < |K⁺(T)|", lambda case: case.bp(case.inside) < len(case.inside)),
+    ("BP(K⁺(T)) < |K⁺(T)|", test.two_share_a_subband),
     # A set q that saves |q| subbands saves one with each of its demands, so single demands decide this.
-    ("BP(K⁺(T) ∖ q) ≤ BP(K⁺(T)) − |q| for some q ≠ ∅", lambda case: any(test.frees_a_subband(case))),
+    ("BP(K⁺(T) ∖ q) ≤ BP(K⁺(T)) − |q| for some q ≠ ∅", test.one_frees_a_subband),
     _OTHERS,
 )
-_NECESSARY: _Clause = ("the conditions of Theorem 4", lambda case: all(holds(case) for _, holds in _FLOW_CUTSET))
+_NECESSARY: _Clause = (
+    "the conditions of Theorem 4",
+    test.all_of(**{label: holds for label, (_, holds) in zip(_NUMERALS, _FLOW_CUTSET)}),
+)
 _MIN_SET: tuple[_Clause, ...] = (
     ("p = |S| − BP(S)", test.p_is_least),
-    (
-        "BP(S ∪ {s}) = BP(S) = |S| − p for the largest s outside S",
-        lambda case: test.others_fit(case) and test.p_is_least(case),
-    ),
-    (
-        "BP(S ∖ {s}) = BP(S) − 1 = |S| − p − 1 for the smallest s in S",
-        lambda case: test.frees_a_subband(case)[0] and test.p_is_least(case),
-    ),
+    ("BP(S ∪ {s}) = BP(S) = |S| − p for the largest s outside S", test.with_least_p(test.others_fit)),
+    ("BP(S ∖ {s}) = BP(S) − 1 = |S| − p − 1 for the smallest s in S", test.with_least_p(test.each_frees_a_subband)),
 )
-_POSITIVE: _Clause = ("p ≥ 1", lambda case: case.p >= 1)
+_POSITIVE: _Clause = ("p ≥ 1", test.p_is_positive)
+_FULL: _Clause = ("|V₁| ≥ 3 or the polytope is the printed one", test.has_three_nodes_or_is_printed)
 
-_CLIQUE = Condition("clique", "no two demands of S fit in a subband", lambda c: c.inequality.applies(c.instance))
-_COVER = Condition("cover", "D(S) > C", lambda case: case.inequality.applies(case.instance))
+_CLIQUE = Condition("clique", "no two demands of S fit in a subband", test.is_clique)
+_COVER = Condition("cover", "D(S) > C", test.is_cover)
 _DEMANDS = Condition("demands", "there is a demand", lambda case: case.instance.demands)
-_THREE_NODES = Condition("nodes", "|V₁| ≥ 3", lambda case: case.nodes >= 3)
-_FULL = Condition("nodes", "|V₁| ≥ 3 or the polytope is the printed one", lambda c: c.nodes >= 3 or c.kind == "printed")
+_THREE_NODES = Condition("nodes", "|V₁| ≥ 3", test.has_three_nodes)
 _SINGLE = Condition("polytope", "the polytope is the single one", lambda case: case.kind == "single")
-_NOT_CONNECTIVITY = Condition(
-    "not (2)", "F ≠ ∅ or |K⁺(T)| ≠ 1, so that (10) is not (2)", lambda c: c.inequality.design_arcs or len(c.inside) != 1
-)
+_NOT_CONNECTIVITY = Condition("not (2)", "F ≠ ∅ or |K⁺(T)| ≠ 1, so that (10) is not (2)", test.is_not_connectivity)
 
 _PAPER = (
     _statement("Theorem 1", None, "full-dimensional", "if"),
@@ -89,7 +86,7 @@ _PAPER = (
 )
 
 _REPAIRED = (
-    _statement("Theorem 1 repaired", None, "full-dimensional", "iff", (_FULL.text, _FULL.test), given=(_DEMANDS,)),
+    _statement("Theorem 1 repaired", None, "full-dimensional", "iff", _FULL, given=(_DEMANDS,)),
     _statement(
         "Theorem 4 repaired", FlowCutset, "new facet", "only if", *_FLOW_CUTSET, given=(_DEMANDS, _NOT_CONNECTIVITY)
     ),
@@ -101,7 +98,7 @@ _REPAIRED = (
         _NECESSARY,
         _CRITICAL,
         _PARTNERS,
-        ("|F| ≥ 2 on the single polytope", lambda case: case.kind != "single" or len(case.inequality.design_arcs) > 1),
+        ("|F| ≥ 2 on the single polytope", test.has_two_design_arcs_if_single),
         given=(_DEMANDS, _NOT_CONNECTIVITY),
     ),
     _statement("Theorem 6 repaired", MinSetI, "facet", "iff", *_MIN_SET, _POSITIVE, given=(_THREE_NODES, _SINGLE)),
@@ -134,17 +131,14 @@ _FACETS = (
         _EXACT,
         _OTHERS,
         ("each k in K⁺(T) fits in a second subband of some packing into BP(K⁺(T))", test.each_can_ride_twice),
-        given=(_DEMANDS, _FULL),
+        given=(_DEMANDS, Condition("nodes", *_FULL)),
     ),
     _statement(
         "Clique facets",
         Clique,
         "facet",
         "iff",
-        (
-            "the clique is maximal: each demand outside S fits in a subband with one of S",
-            lambda case: all(value + case.inside[0] <= case.capacity for value in case.outside),
-        ),
+        ("the clique is maximal: each demand outside S fits in a subband with one of S", test.clique_is_maximal),
         given=(_THREE_NODES, _CLIQUE),
     ),
     _statement(
@@ -152,11 +146,8 @@ _FACETS = (
         Cover,
         "facet",
         "iff",
-        ("the cover is minimal", lambda case: sum(case.inside[1:]) <= case.capacity),
-        (
-            "each demand outside S fits in a subband with all of S but its largest",
-            lambda case: all(value + sum(case.inside[:-1]) <= case.capacity for value in case.outside),
-        ),
+        ("the cover is minimal", test.cover_is_minimal),
+        ("each demand outside S fits in a subband with all of S but its largest", test.others_fit_the_cover),
         given=(_THREE_NODES, _COVER),
     ),
     _statement(

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Literal, NamedTuple, get_args
 
 from cmlnd._text import excerpt, html_card, unknown
 from cmlnd.errors import InputError
-from cmlnd.exact.inequality import PolytopeKind, as_inequality
-from cmlnd.inequalities import Cutset, Inequality
+from cmlnd.exact.inequality import PolytopeKind, as_inequality, is_family
+from cmlnd.inequalities import Cutset, Inequality, Row
+from cmlnd.inequalities.catalogue import NEW_FAMILIES, PAPER_FAMILIES
 from cmlnd.problem import Instance
-from cmlnd.theorems.cases import FAMILIES, Case, first_member, members
+from cmlnd.theorems.cases import FAMILIES, Case, first_member, members, own_members
+from cmlnd.theorems.conditions import has_a_spare_subband, has_every_fibre
 
 Claim = Literal["if", "only if", "iff"]
 Predicate = Callable[[Case], object]
@@ -48,16 +51,8 @@ class Condition(NamedTuple):
     test: Predicate
 
 
-HYPOTHESES = (
-    Condition(
-        "fibres",
-        "the physical layer is complete",
-        lambda case: len(case.instance.fibres) == len(case.instance.nodes) * (len(case.instance.nodes) - 1),
-    ),
-    Condition(
-        "subbands", "|W| ≥ BP(K) + 1", lambda case: len(case.instance.subbands) > case.bp(case.inside + case.outside)
-    ),
-)
+FIBRES = Condition("fibres", "the physical layer is complete", has_every_fibre)
+HYPOTHESES = (FIBRES, Condition("subbands", "|W| ≥ BP(K) + 1", has_a_spare_subband))
 
 
 @dataclass(frozen=True, repr=False)
@@ -73,7 +68,7 @@ class Statement:
     subject : str
         How `text` begins, such as "Inequality (9)".
     family : class, callable or None
-        One of the paper's families, a function from an instance to inequalities, or None for a statement about the
+        A family of inequalities, a function from an instance to inequalities, or None for a statement about the
         polytope itself.
     conclusion : {"facet", "valid", "new facet", "full-dimensional"}
         What is concluded. A "new facet" is one other than the cutset (9) of the same side.
@@ -84,8 +79,7 @@ class Statement:
     polytope : {"printed", "single"}
         The one that it is tried on unless another is asked for.
     hypotheses : tuple of Condition
-        What it assumes. The default is the paper's section 3: G₂ is complete and W is large enough, which we read as
-        |W| ≥ BP(K) + 1.
+        What it assumes. The default is that G₂ is complete and |W| ≥ BP(K) + 1.
 
     Examples
     --------
@@ -145,7 +139,7 @@ class Statement:
             return [None]
         if self.family in FAMILIES:
             return list(members(self.family, instance))
-        made = self.family(instance)
+        made = own_members(self.family, instance) if is_family(self.family) else self.family(instance)
         return [as_inequality(one) for one in (made if isinstance(made, Iterable) else [] if made is None else [made])]
 
     def case(self, instance: Instance, kind: PolytopeKind, inequality: Any = None) -> Case:
@@ -204,8 +198,13 @@ class Statement:
         """
         return conditions == truth or self.claim == ("if" if truth else "only if")
 
+    def _is_silent(self, hypotheses: bool, conditions: bool) -> bool:
+        return hypotheses and self.allows(conditions, True) and self.allows(conditions, False)
+
     def outcome(self, hypotheses: bool, conditions: bool, truth: bool | None) -> str:
         """What a case means for the statement: "agrees", "counterexample", "undecided" or "outside the hypotheses".
+
+        It "agrees" whenever the case does not contradict it, even if it claims nothing there.
 
         Parameters
         ----------
@@ -236,15 +235,17 @@ def conjecture(
     polytope: PolytopeKind | None = None,
     name: str = "Conjecture",
 ) -> Statement:
-    """Your own statement, to try with `check_theorem` or `sweep`. It has the hypotheses of the paper's section 3.
+    """Your own statement, to try with `check_theorem` or `sweep`. It assumes a complete G₂ and |W| ≥ BP(K) + 1.
 
     Parameters
     ----------
     conditions : callable or mapping
         A function of a `Case`, or several in a dict, keyed by their text.
-    family : class, str or callable
-        One of the paper's six families or its name, or a function from an instance to an inequality, a list of them,
-        or None.
+    family : class, str, Inequality or callable
+        A family, the toolkit's or your own, or the name of one of the toolkit's; one inequality; or a function from an
+        instance to an inequality, a list of them, or None. The paper's six families are tried in full, up to symmetry,
+        and so is a class with a class method `members(instance)`. Any other class gives the member that takes no
+        arguments, and those that its `separate` finds at some fixed points.
     claim : {"iff", "if", "only if"}
         Whether the conditions are necessary and sufficient, sufficient, or necessary.
     conclusion : {"facet", "valid"}
@@ -275,23 +276,29 @@ def conjecture(
     if polytope not in (None, *get_args(PolytopeKind)):
         raise unknown("polytope", polytope, get_args(PolytopeKind))
     if isinstance(family, str):
-        by_name = {known.family: known for known in FAMILIES}
+        by_name = {known.family: known for known in PAPER_FAMILIES + NEW_FAMILIES}
         if family not in by_name:
             raise unknown("family", family, by_name)
         family = by_name[family]
-    if family not in FAMILIES and (isinstance(family, type) or not callable(family)):
+    kind = polytope or getattr(family, "polytope", None) or "printed"
+    if isinstance(family, Inequality | Row):
+        family = partial(_just, family)
+    if not is_family(family) and (isinstance(family, type) or not callable(family)):
         raise InputError(
-            "the family must be one of the paper's, or a function from an instance to inequalities, "
-            f"not {excerpt(family)}"
+            "the family must be a subclass of Inequality, one inequality, or a function from an instance to "
+            f"inequalities, not {excerpt(family)}"
         )
     listed = tuple(Condition(str(i), str(text), test) for i, (text, test) in enumerate(named.items(), 1))
-    kind = polytope or getattr(family, "polytope", None) or "printed"
     return Statement(name, subject_of(family), family, conclusion, claim, listed, kind)
 
 
 def subject_of(family: Any) -> str:
     numbers = dict(zip(FAMILIES, (9, 10, 15, 16, 17, 19)))
     return f"Inequality ({numbers[family]})" if family in numbers else "The inequality" if family else "The polytope"
+
+
+def _just(member: Inequality | Row, instance: Instance) -> Inequality | Row:
+    return member
 
 
 def _described(test: object) -> str:

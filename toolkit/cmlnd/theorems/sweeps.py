@@ -102,7 +102,8 @@ def sweep(
     pandas.DataFrame
         A row for each case, smallest first. It has the `outcome`; the `polytope`, `nodes`, `subbands`, `demands` and
         `inequality`; each condition, and whether all `conditions` hold; the computed `truth`, `valid`, `face_dimension`
-        and `dimension`; the number of `variables`; and the `case`, to give to `check_theorem`.
+        and `dimension`; the number of `variables`; the `case`, to give to `check_theorem`; and whether the statement
+        is `silent`, which is to say that it claims nothing there, though its outcome is "agrees".
 
     Examples
     --------
@@ -238,12 +239,12 @@ def _remember_finished(futures: dict[Hashable, Future[Verdict]]) -> None:
 
 
 def _record(statement: Statement, job: _Job, verdict: Verdict) -> dict[str, Any]:
-    case, met = job.case, all(job.conditions.values())
+    case, assumed, met = job.case, all(job.hypotheses.values()), all(job.conditions.values())
     variables = Space(case.instance).size
     full = None if verdict.dimension is None else verdict.dimension == variables
     truth = statement.truth(case, verdict.valid, verdict.facet, full)
     return {
-        "outcome": statement.outcome(all(job.hypotheses.values()), met, truth),
+        "outcome": statement.outcome(assumed, met, truth),
         "polytope": case.kind,
         "nodes": len(case.instance.nodes),
         "subbands": len(case.instance.subbands),
@@ -257,4 +258,5 @@ def _record(statement: Statement, job: _Job, verdict: Verdict) -> dict[str, Any]
         "dimension": verdict.dimension,
         "variables": variables,
         "case": case,
+        "silent": statement._is_silent(assumed, met),
     }

@@ -195,7 +195,7 @@ def _parsed(text: str) -> list[tuple[str, str, Any]]:
 def _verdict_html(check: TheoremCheck) -> str:
     colour = RED if check.outcome == "counterexample" else "inherit"
     found = "" if check.case.inequality is None else f"Computed: {check.face.verdict}. "
-    text = html_text(f"{found}{check.statement.name}: {check.outcome}.")
+    text = html_text(f"{found}{check.statement.name}: {check._shown_outcome()}.")
     heading = f'<p role="status" style="font-size:1.2em;color:{colour}"><b>{text}</b></p>'
     formula = "" if check.case.inequality is None else formula_html(check.face.row)
     return f'{heading}{formula}<div class="jp-RenderedHTMLCommon" style="line-height:1.3">{check._repr_html_()}</div>'
