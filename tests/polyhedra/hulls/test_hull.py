@@ -30,7 +30,8 @@ from cmlnd import (
 )
 from cmlnd.inequalities import Row, X, Y
 from cmlnd.polyhedra import available_engines
-from cmlnd.polyhedra.hulls import engines
+from cmlnd.polyhedra.hulls import conversion, engines
+from cmlnd.polyhedra.hulls.workers import Workers
 from integer_points import as_set, excess, tight_sets
 
 AB, AC = ("A", "B"), ("A", "C")
@@ -110,17 +111,18 @@ def test_uncorrelated_columns_need_not_be_a_product():
 
 @pytest.mark.parametrize("fault", ["lost", "invalid", "redundant"])
 def test_a_wrong_answer_in_floats_is_caught(fault, monkeypatch):
-    run, asked = engines._run, []
+    run, asked = Workers.run, []
 
-    def faulty(engine, rows, seconds, budget):
+    def faulty(workers, engine, rows, seconds=None):
         asked.append(engine)
-        rays = sorted(run(ENGINES[-1], rows, seconds, budget))
+        rays = sorted(run(workers, ENGINES[-1], rows))
         if engine == "cdd-float":
             wrong = {"lost": [], "invalid": [(1, -1, -1, -1)], "redundant": [rays[0], (9, -1, -1, -1)]}
             rays[:1] = wrong[fault]
         return set(rays)
 
-    monkeypatch.setattr(engines, "_run", faulty)
+    monkeypatch.setattr(Workers, "run", faulty)
+    monkeypatch.setattr(conversion, "_HEAD_START", 60)
     monkeypatch.setattr(engines, "_FEW_ROWS", 0)
     monkeypatch.setattr(engines, "available_engines", lambda: ("cdd",))
     assert len(PointSet(product((0, 1), repeat=3)).hull().facets) == 6
@@ -264,7 +266,7 @@ def test_a_polytope_travels_without_its_points():
 def test_point_sets():
     frame = pd.DataFrame({"a": [True, False, False, False], "b": [0, 1, 0, 0], "c": [0.0, 0.0, 1.0, 0.0]})
     hull = PointSet(frame).hull()
-    assert [(repr(group.row), len(group)) for group in hull.classes] == [("a >= 0", 3), ("a + b + c <= 1", 1)]
+    assert [(repr(group.row), len(group)) for group in hull.classes] == [("a >= 0", 4)]
     corner = PointSet([[1, 0], [0, 1], [1, 1]], rays=[[1, 0], [0, 1]]).hull()
     assert (list(map(repr, corner.facets)), as_set(corner.vertices())) == (
         ["x1 >= 0", "x2 >= 0", "x1 + x2 >= 1"],

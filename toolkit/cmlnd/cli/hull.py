@@ -9,7 +9,7 @@ from cmlnd.errors import InputError
 from cmlnd.exact.budget import TIME_LIMIT
 from cmlnd.inequalities import Row
 from cmlnd.io.polytopes.formats import check_output, holds_polytope, read_polytope, write_polytope
-from cmlnd.polyhedra import Hull, Polytope
+from cmlnd.polyhedra import Hull, Label, Polytope
 from cmlnd.polyhedra.base import BasePolytope
 from cmlnd.polyhedra.hulls.hull import hull_text
 
@@ -22,6 +22,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--time-limit", type=float, default=TIME_LIMIT, metavar="S", help="give up after S seconds (default: 60)")
     add("--integer", action="store_true", help="for a file of rows: the hull of its integer solutions")
     add("--all", action="store_true", help="print every facet, not one of each class")
+    add("--no-facets", action="store_true", help="with --json: leave out the list of all facets")
+    add("--progress", action=argparse.BooleanOptionalAction, help="show a status line (default: in a terminal)")
     add("-o", "--output", action="append", metavar="PATH", help="write points (.poi, .ext) or facets (.ieq, .ine)")
     add("--json", action="store_true", help="print one JSON document")
     add = parser.add_argument_group("a projection").add_argument
@@ -34,13 +36,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.all and args.no_facets:
+        raise InputError("--all prints every facet and --no-facets leaves them out; give one of them")
     for path in args.output or ():
         check_output(path)
-    hull = _polytope(args).hull(engine=args.engine, time_limit=args.time_limit)
+    hull = _polytope(args).hull(engine=args.engine, time_limit=args.time_limit, progress=args.progress)
     for path in args.output or ():
         write_polytope(hull, path)
     if args.json:
-        print_json(_document(hull))
+        print_json(_document(hull) | ({} if args.no_facets else {"facets": _facets(hull)}))
     else:
         print("\n".join(map(printable, hull_text(hull, every_facet=args.all).split("\n"))))
     return 0
@@ -64,24 +68,31 @@ def _polytope(args: argparse.Namespace) -> BasePolytope:
 
 
 def _document(hull: Hull) -> dict[str, Any]:
-    class_of = {i: number for number, group in enumerate(hull.classes) for i in group.members}
-    facets = [
-        {"inequality": repr(label.row), "kind": label.kind, "family": label.family, "label": str(label)}
-        | {"class": class_of[i], **_coefficients(facet)}
-        for i, (facet, label) in enumerate(zip(hull.facets, hull.labels))
-    ]
     return {
         "title": hull.polytope.title,
         "polytope": getattr(hull.polytope, "kind", None),
         "engine": hull.engine,
         "points": hull.point_count,
         "dimension": hull.dimension,
-        "facet_count": len(hull.facets),
+        "facet_count": sum(map(len, hull.classes)),
+        "class_count": len(hull.classes),
         "families": hull.family_counts(),
         "variables": [str(variable) for variable in hull.variables],
         "equations": [{"equation": repr(row), **_coefficients(row)} for row in hull.equations],
-        "facets": facets,
+        "classes": [{**_named(group.label), "count": len(group), **_coefficients(group.row)} for group in hull.classes],
     }
+
+
+def _facets(hull: Hull) -> list[dict[str, Any]]:
+    class_of = {i: number for number, group in enumerate(hull.classes) for i in group.members}
+    return [
+        {**_named(label), "class": class_of[i], **_coefficients(facet)}
+        for i, (facet, label) in enumerate(zip(hull.facets, hull.labels))
+    ]
+
+
+def _named(label: Label) -> dict[str, Any]:
+    return {"inequality": repr(label.row), "kind": label.kind, "family": label.family, "label": str(label)}
 
 
 def _coefficients(row: Row) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """Exact linear algebra on arrays of whole numbers, whose dtype is int64 or, for larger numbers, object."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
 from math import gcd, lcm
 from typing import Any
@@ -85,3 +85,25 @@ def distinct(matrix: Matrix) -> Matrix:
         return as_matrix(sorted(set(map(tuple, matrix.tolist()))), matrix.shape[1])
     ordered = matrix[np.lexsort(matrix.T[::-1])]
     return ordered[np.r_[True, (ordered[1:] != ordered[:-1]).any(axis=1)]]
+
+
+def primitive_rows(matrix: Matrix) -> Matrix:
+    """Each row of whole numbers, divided by its greatest common divisor."""
+    divisors = abs(np.gcd.reduce(matrix, axis=1, keepdims=True))
+    return matrix // np.maximum(divisors, 1) if (divisors > 1).any() else matrix
+
+
+def row_keys(matrix: Matrix) -> list[Hashable]:
+    """For each row of whole numbers a key that only equal rows share, whatever their dtype. Bytes hash fastest."""
+    if matrix.dtype != object:
+        return np.ascontiguousarray(matrix, np.int64).view(f"V{8 * matrix.shape[1]}").ravel().tolist()
+    rows = matrix.tolist()
+    return [np.array(row, np.int64).tobytes() if max(map(abs, row)) < 1 << 63 else tuple(row) for row in rows]
+
+
+def whole_multiple(matrix: Matrix) -> Matrix:
+    """The least positive multiple of the whole `matrix` that has no fraction."""
+    if matrix.dtype != object:
+        return matrix
+    scale = lcm(*{value.denominator for value in matrix.flat})
+    return as_matrix([[int(value * scale) for value in row] for row in matrix.tolist()], matrix.shape[1])

@@ -12,7 +12,7 @@ from cmlnd._text import excerpt, one_of
 from cmlnd.errors import InputError, LimitError, SolverError
 from cmlnd.exact.budget import TIME_LIMIT, Budget, OutOfTime
 from cmlnd.exact.inequality import LinearInequality
-from cmlnd.exact.matrices import Matrix, Vector
+from cmlnd.exact.matrices import Matrix
 from cmlnd.exact.row import Row
 from cmlnd.polyhedra.faces.face import Face
 from cmlnd.polyhedra.faces.lifting import Lifter, Lifting
@@ -20,6 +20,7 @@ from cmlnd.polyhedra.faces.oracle import METHODS, oracle_of
 from cmlnd.polyhedra.hulls.conversion import convert
 from cmlnd.polyhedra.hulls.engines import Engine, available_engines, choose_engine
 from cmlnd.polyhedra.hulls.hull import Hull
+from cmlnd.polyhedra.hulls.progress import Progress
 from cmlnd.polyhedra.polyhedron import Polyhedron
 
 
@@ -27,9 +28,16 @@ class BasePolytope(Polyhedron):
     """The convex hull of a finite set of points, whether it comes from an instance, from points or from a model."""
 
     def hull(
-        self, *, engine: str | None = None, time_limit: float | None = TIME_LIMIT, families: Iterable[Any] = ()
+        self,
+        *,
+        engine: str | None = None,
+        time_limit: float | None = TIME_LIMIT,
+        families: Iterable[Any] = (),
+        progress: bool | None = None,
     ) -> Hull:
         """The exact dimension, equations and facets, from the list of all points.
+
+        A hull that the engine does not finish at once is computed up to symmetry, on all cores.
 
         Parameters
         ----------
@@ -39,6 +47,8 @@ class BasePolytope(Polyhedron):
             Seconds, or None for no limit. Past it, or past a limit on size, `LimitError` is raised.
         families : iterable
             Your own families or single inequalities, to label facets with, as for `Hull.labelled`.
+        progress : bool, optional
+            Whether to show a status line once the hull has taken 2 s; by default, in a terminal or a notebook.
 
         Examples
         --------
@@ -46,15 +56,14 @@ class BasePolytope(Polyhedron):
         >>> cmlnd.PointSet([[0, 0], [1, 0], [0, 1]]).hull()
         <Hull: 3 points, dimension 2, 0 equations, 3 facets>
         """
-        chosen = choose_engine(engine)
-        budget = Budget(time_limit, f"the {self.title} is too large for a hull", self._advice)
-        hulls = self._cache.hulls
-        if chosen not in hulls:
-            points = self._array(budget, chosen)
-            if chosen == "cdd" and "normaliz" in available_engines():
-                budget.advice = "; ".join(filter(None, ["the engine normaliz is often faster", self._advice]))
-            found = self._convert(points, chosen, budget) if len(points) else None
-            hulls[chosen] = Hull.of(self, chosen, found)
+        chosen, hulls = choose_engine(engine), self._cache.hulls
+        with Progress(time_limit, f"the {self.title} is too large for a hull", self._advice, progress) as budget:
+            if chosen not in hulls:
+                points = self._array(budget, chosen)
+                if chosen == "cdd" and "normaliz" in available_engines():
+                    budget.advice = "; ".join(filter(None, ["the engine normaliz is often faster", self._advice]))
+                found = self._convert(points, chosen, budget) if len(points) else None
+                hulls[chosen] = Hull.of(self, chosen, found)
         return hulls[chosen].labelled(families)
 
     def face(
@@ -161,5 +170,5 @@ class BasePolytope(Polyhedron):
             raise SolverError(f"the hull and the ranks of its points disagree about {row}")
         return replace(face, road="hull", seconds=budget.seconds)
 
-    def _convert(self, points: Matrix, engine: Engine, budget: Budget) -> tuple[list[Vector], list[Vector]]:
+    def _convert(self, points: Matrix, engine: Engine, budget: Progress) -> tuple[Matrix, Matrix]:
         return convert(points, self._rays(), engine, budget)

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import combinations
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -23,8 +22,6 @@ from cmlnd.polyhedra.hulls.engines import Engine
 if TYPE_CHECKING:
     import pandas as pd
 
-
-_MAX_EXCHANGED = 100  # variables
 
 Kind = Literal["trivial", "model", "paper", "user", "new", "unknown"]
 #: What a facet may be called if it is this inequality: a kind, and a family's name.
@@ -149,22 +146,20 @@ class Polyhedron(ABC):
         """An `Oracle` that lists projections, where the points themselves are too many, or None."""
         return None
 
-    def _symmetries(self) -> Iterator[list[int]]:
-        """Permutations of the variables that may preserve it. With nothing known, the exchanges of two."""
-        indices = range(len(self.variables))
-        for i, j in combinations(indices[:_MAX_EXCHANGED], 2):
-            yield [j if index == i else i if index == j else index for index in indices]
+    def _symmetries(self) -> Iterator[list[int]] | None:
+        """The permutations of the variables that may put facets in one class, or None for every affine symmetry."""
+        return None
 
     def _ranges(self) -> Iterable[tuple[Any, Any]]:
         """The bounds that each variable has by its nature."""
         points = self.array(time_limit=None)
         return zip(points.min(axis=0).tolist(), points.max(axis=0).tolist())
 
-    def _known_rows(self, facets: Sequence[Row], equations: bool) -> Iterable[Candidate]:
+    def _known_rows(self, facets: Iterable[Row], equations: bool) -> Iterable[Candidate]:
         """The rows of the model, and the members of the paper's families, that could be among `facets`."""
         return ()
 
-    def _new_rows(self, facets: Sequence[Row], hull: Any) -> Iterable[Candidate]:
+    def _new_rows(self, facets: Iterable[Row], hull: Any) -> Iterable[Candidate]:
         """Members of the toolkit's own families that could be among these unknown `facets` of `hull`."""
         return ()
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil, floor
@@ -14,7 +14,7 @@ from cmlnd._text import count, excerpt, unknown
 from cmlnd.errors import InputError
 from cmlnd.exact.budget import MAX_POINTS, MAX_VARIABLES, Budget
 from cmlnd.exact.inequality import typed_row
-from cmlnd.exact.matrices import Matrix, Vector, as_matrix, distinct
+from cmlnd.exact.matrices import Matrix, as_matrix, distinct
 from cmlnd.exact.numbers import rational
 from cmlnd.exact.row import Row
 from cmlnd.exact.vectors import vector_of
@@ -23,6 +23,7 @@ from cmlnd.polyhedra.faces.mip import LARGEST
 from cmlnd.polyhedra.faces.system_oracle import SystemOracle
 from cmlnd.polyhedra.hulls.conversion import select
 from cmlnd.polyhedra.hulls.engines import Engine, choose_engine, dual_cone
+from cmlnd.polyhedra.hulls.progress import Progress
 from cmlnd.polyhedra.polyhedron import Candidate, variable_names
 
 
@@ -140,12 +141,12 @@ class LinearSystem(BasePolytope):
         self._cache.rays = as_matrix(rays if points else [], width)
         return distinct(as_matrix(points, width))
 
-    def _convert(self, points: Matrix, engine: Engine, budget: Budget) -> tuple[list[Vector], list[Vector]]:
+    def _convert(self, points: Matrix, engine: Engine, budget: Progress) -> tuple[Matrix, Matrix]:
         if self.integers:
             return super()._convert(points, engine, budget)
         return select(points, self._rays(), self._inequalities(), budget)
 
-    def _known_rows(self, facets: Sequence[Row], equations: bool) -> Iterator[Candidate]:
+    def _known_rows(self, facets: Iterable[Row], equations: bool) -> Iterator[Candidate]:
         return (("model", "model row", row) for row in self.rows if row.sense != "==")
 
     def _mip_oracle(self, budget: Budget, required: bool) -> SystemOracle | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from inspect import getattr_static
 from itertools import chain
@@ -53,13 +53,13 @@ class InstancePolytope(BasePolytope):
     def _ranges(self) -> Iterable[tuple[int, int]]:
         return [(0, len(axis)) for axis in self._axes]
 
-    def _known_rows(self, facets: Sequence[Row], equations: bool) -> Iterator[Candidate]:
+    def _known_rows(self, facets: Iterable[Row], equations: bool) -> Iterator[Candidate]:
         scope = Scope(self.instance, self.kind, self.sums)
         yield from (("model", family, row) for family, row in model_rows(scope))
         members = paper_members(scope, self._in_model_variables(facets), equations)
         yield from (("paper", member.family, member) for member in members)
 
-    def _new_rows(self, facets: Sequence[Row], hull: Description) -> Iterator[Candidate]:
+    def _new_rows(self, facets: Iterable[Row], hull: Description) -> Iterator[Candidate]:
         others = (member for family in NEW_FAMILIES if family not in HINTED for member in self._members(family, hull))
         hinted = new_members(Scope(self.instance, self.kind, self.sums), self._in_model_variables(facets))
         return (("new", member.family, member) for member in chain(hinted, others))
@@ -88,7 +88,7 @@ class InstancePolytope(BasePolytope):
         """The matrix that takes a point of `space` to its coordinates on the axes."""
         return np.array([np.bincount(axis, minlength=self.space.size) for axis in self._axes])
 
-    def _in_model_variables(self, rows: Sequence[Row]) -> list[Row]:
+    def _in_model_variables(self, rows: Iterable[Row]) -> list[Row]:
         sums = dict(zip(self.variables, self.sums))
         return [Row({v: c for name, c in row.terms.items() for v in sums[name]}, row.sense, row.rhs) for row in rows]
 

@@ -1,7 +1,7 @@
-"""One hull computation, run as a script. Neither engine can be interrupted, but a process can be stopped.
+"""An engine, run as a script. Neither engine can be interrupted, but a process can be stopped.
 
-Reads a job as JSON, and writes the extreme rays of {a : row · a ≥ 0 for each row}. Imports nothing of the package, so
-that it starts at once.
+For each job, a line of JSON, it writes a line with the extreme rays of {a : row · a ≥ 0 for each row}. Imports nothing
+of the package, so that it starts at once.
 """
 
 import faulthandler
@@ -13,6 +13,7 @@ from math import lcm
 from typing import Any
 
 OUT_OF_MEMORY = 3
+ANSWER = "rays: "  # which sets an answer apart from whatever an engine prints
 
 
 def _normaliz(rows: list[list[int]]) -> list[list[int]]:
@@ -25,8 +26,8 @@ def _normaliz(rows: list[list[int]]) -> list[list[int]]:
 def _cdd(rows: list[list[int]], mode: str) -> list[list[int]]:
     import cdd.gmp
 
-    exact = mode != "cdd-float"
-    order = cdd.RowOrderType.MIN_INDEX if mode == "cdd-in-order" else cdd.RowOrderType.LEX_MIN
+    exact = "float" not in mode
+    order = cdd.RowOrderType.MIN_INDEX if mode.endswith("in-order") else cdd.RowOrderType.LEX_MIN
     library: Any = cdd.gmp if exact else cdd
     matrix = library.matrix_from_array([[0, *row] for row in rows], rep_type=cdd.RepType.INEQUALITY)
     rays = []
@@ -36,26 +37,28 @@ def _cdd(rows: list[list[int]], mode: str) -> list[list[int]]:
                 largest = max(map(abs, ray))
                 ray = [Fraction(value / largest).limit_denominator(10**4) for value in ray]
             scale = lcm(*(value.denominator for value in ray))
-            rays.append([int(value * scale) for value in ray])
+            rays.append([value.numerator * (scale // value.denominator) for value in ray])
     return rays
 
 
-def _main() -> None:
-    sys.set_int_max_str_digits(0)
-    job = json.load(sys.stdin)
-    if job["seconds"] is not None:  # so that it ends even if its parent is killed
-        faulthandler.dump_traceback_later(job["seconds"] + 5, exit=True)
+def _answer(job: dict[str, Any]) -> None:
+    if job["seconds"] is not None:  # a timer that works while an engine holds the interpreter
+        faulthandler.dump_traceback_later(job["seconds"], exit=True)
     with suppress(ImportError, ValueError, OSError):
         import resource
 
         resource.setrlimit(resource.RLIMIT_AS, (job["bytes"], job["bytes"]))
-    try:
-        engine, rows = job["engine"], job["rows"]
-        rays = _normaliz(rows) if engine == "normaliz" else _cdd(rows, engine)
-        json.dump([list(map(hex, ray)) for ray in rays], sys.stdout)  # Python limits the digits of decimals only
-    except MemoryError:
-        sys.exit(OUT_OF_MEMORY)
+    mode, rows = job["mode"], job["rows"]
+    rays = _normaliz(rows) if mode == "normaliz" else _cdd(rows, mode)
+    faulthandler.cancel_dump_traceback_later()
+    words = [list(map(hex, ray)) for ray in rays]  # Python limits the digits of decimals only
+    print(f"\n{ANSWER}{json.dumps(words)}", flush=True)
 
 
 if __name__ == "__main__":
-    _main()
+    sys.set_int_max_str_digits(0)
+    try:
+        for line in sys.stdin:
+            _answer(json.loads(line))
+    except MemoryError:
+        sys.exit(OUT_OF_MEMORY)

@@ -1,44 +1,88 @@
 """From points to equations and facets. A vector (b, a) stands for b + a·x = 0, or ≥ 0."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
+from concurrent.futures import CancelledError, wait
+from contextlib import suppress
 
 import networkx as nx
 import numpy as np
 
 from cmlnd.exact.budget import Budget
-from cmlnd.exact.matrices import Matrix, Vector, basis_and_kernel, distinct, homogeneous, times
-from cmlnd.polyhedra.hulls.engines import Engine, dual_cone
+from cmlnd.exact.matrices import (
+    Matrix,
+    as_matrix,
+    basis_and_kernel,
+    distinct,
+    homogeneous,
+    primitive_rows,
+    row_keys,
+    times,
+    whole_multiple,
+)
+from cmlnd.polyhedra.hulls.decomposition import decompose
+from cmlnd.polyhedra.hulls.engines import Engine, dual_cone, start, widened
+from cmlnd.polyhedra.hulls.progress import Progress
+from cmlnd.polyhedra.hulls.symmetry import Group, automorphisms, orbit_numbers
+from cmlnd.polyhedra.hulls.workers import Workers
 
 MAX_ENGINE_POINTS = 100_000
 
+_HEAD_START = 0.4  # seconds, in which an engine on its own finishes most hulls
+_LARGE_ORBIT = 24  # points
 
-def convert(points: Matrix, rays: Matrix, engine: Engine, budget: Budget) -> tuple[list[Vector], list[Vector]]:
+
+def convert(points: Matrix, rays: Matrix, engine: Engine, budget: Progress) -> tuple[Matrix, Matrix]:
     """The equations and the facets of conv(`points`) + cone(`rays`). The points are distinct, and there is one.
 
     Each equation gives a variable by earlier ones, and the facets do without those variables.
     """
-    width = points.shape[1]
-    equations: list[Vector] = []
-    facets: list[Vector] = []
-    done: dict[tuple[Vector, ...], tuple[list[Vector], list[Vector]]] = {}
-    for columns, factor in [(list(range(width)), points)] if len(rays) else _factors(points):
+    width = points.shape[1] + 1
+    equations, facets = [], []
+    done: dict[tuple[Hashable, ...], tuple[Matrix, Matrix]] = {}
+    for columns, factor in [(list(range(width - 1)), points)] if len(rays) else _factors(points):
         corners = without_midpoints(factor)
-        budget.require(len(corners), MAX_ENGINE_POINTS, "points to convert")
-        generators = np.vstack([homogeneous(corners), homogeneous(rays[:, columns], lead=0)])
-        key = tuple(map(tuple, generators.tolist()))
+        key = tuple(row_keys(homogeneous(corners)))
         if key not in done:
-            lines, normals = dual_cone(generators, engine, budget)
-            if len(rays) or len(corners) == 1:  # the cone has a facet at infinity, which no point is on
-                normals = [a for a in normals if not times(generators[: len(corners)], np.array([a], object).T).all()]
-            done[key] = lines, normals
+            done[key] = _converted(corners, rays[:, columns], engine, budget)
         for found, vectors in zip((equations, facets), done[key]):
-            for constant, *values in vectors:
-                by_column = dict(zip(columns, values))
-                found.append((constant, *(by_column.get(j, 0) for j in range(width))))
-    return equations, facets
+            found.append(widened(vectors, [0, *(j + 1 for j in columns)], width))
+    return np.vstack(equations), np.vstack(facets)
 
 
-def select(points: Matrix, rays: Matrix, valid: Matrix, budget: Budget) -> tuple[list[Vector], list[Vector]]:
+def _converted(points: Matrix, rays: Matrix, engine: Engine, budget: Progress) -> tuple[Matrix, Matrix]:
+    width = points.shape[1] + 1
+    budget.status = f"converting {len(points):,} points"
+    if len(rays) or len(points) == 1:  # the cone has a facet at infinity, which no point is on
+        budget.require(len(points), MAX_ENGINE_POINTS, "points to convert")
+        lines, normals = dual_cone(np.vstack([homogeneous(points), homogeneous(rays, lead=0)]), engine, budget)
+        facets = as_matrix(normals, width)
+        return as_matrix(lines, width), facets[~times(facets, homogeneous(points).T).all(axis=1)]
+    columns, lines = basis_and_kernel(homogeneous(points))
+    rows = whole_multiple(np.column_stack([np.ones(len(points), int), points]))
+    return as_matrix(lines, width), widened(_facets(rows[:, columns], engine, budget), columns, width)
+
+
+def _facets(rows: Matrix, engine: Engine, budget: Progress) -> Matrix:
+    """Nothing tells beforehand whether symmetry pays, so the engine starts on its own while the group is found.
+
+    With no symmetry it goes on alone, with much it is stopped, and with little the two ways race.
+    """
+    with Workers(budget) as alone:
+        plain = start(primitive_rows(rows), engine, alone) if len(rows) <= MAX_ENGINE_POINTS else None
+        if plain and wait([plain], min(_HEAD_START, budget.left())).done:
+            return plain.result()
+        group = automorphisms(rows, budget) if rows.dtype != object else Group([], [])
+        if group.permutations and not (plain and plain.done()):
+            if np.bincount(orbit_numbers(len(rows), group.permutations)).max() >= _LARGE_ORBIT:
+                alone.stop()
+            with Workers(budget, rival=plain) as workers, suppress(CancelledError):
+                return decompose(rows, group, engine, workers, budget)
+        budget.require(len(rows), MAX_ENGINE_POINTS, "points to convert")
+        assert plain
+        return alone.result(plain)
+
+
+def select(points: Matrix, rays: Matrix, valid: Matrix, budget: Budget) -> tuple[Matrix, Matrix]:
     """As `convert`, where the facets are known to be among the rows `valid`. This needs no engine."""
     generators = np.vstack([homogeneous(points), homogeneous(rays, lead=0)])
     columns, equations = basis_and_kernel(generators)
@@ -50,7 +94,7 @@ def select(points: Matrix, rays: Matrix, valid: Matrix, budget: Budget) -> tuple
             normal = np.array(kernel[0], dtype=object)
             by_column = dict(zip(columns, normal if spanning[tight.argmin()] @ normal > 0 else -normal))
             facets.add(tuple(by_column.get(j, 0) for j in range(len(row))))
-    return equations, list(facets)
+    return as_matrix(equations, generators.shape[1]), as_matrix(list(facets), generators.shape[1])
 
 
 def without_midpoints(points: Matrix) -> Matrix:

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 from cmlnd._text import count, html_text
 from cmlnd.exact.row import Row
+from cmlnd.polyhedra.hulls.classes import facet_classes
 from cmlnd.polyhedra.hulls.description import Description
 from cmlnd.polyhedra.hulls.labels import KINDS, Label, checked_families, label_facets
-from cmlnd.polyhedra.hulls.symmetry import orbits
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,8 +39,8 @@ class FacetClass:
     Examples
     --------
     >>> import cmlnd
-    >>> [(group.row, len(group)) for group in cmlnd.PointSet([[0, 0], [1, 0], [0, 1]]).hull().classes]
-    [(x1 >= 0, 2), (x1 + x2 <= 1, 1)]
+    >>> [(group.row, len(group)) for group in cmlnd.PointSet([[0, 0], [3, 0], [1, 1], [2, 1]]).hull().classes]
+    [(x2 >= 0, 1), (x2 <= 1, 1), (x1 >= x2, 2)]
     """
 
     row: Row
@@ -95,22 +95,29 @@ class Hull(Description):
             Whether to try the toolkit's own families too. Without them, "unknown" is all that the paper lacks.
         """
         given = checked_families(families, self.polytope)
-        return replace(self, _families=given, _new=new) if given or self._families or new != self._new else self
+        if not given and not self._families and new == self._new:
+            return self
+        return replace(self, facets=self._vectors, _families=given, _new=new)
 
     @cached_property
     def labels(self) -> tuple[Label, ...]:
         """What each facet is: trivial, a row of the model, a member of a family, or unknown."""
-        return label_facets(self, self._families, self._new)
+        return tuple(map(self._label, range(len(self._vectors))))
 
     @cached_property
     def classes(self) -> tuple[FacetClass, ...]:
-        """The facets, grouped by the symmetries of subbands, equal demands and nodes; the unknown ones last."""
-        found = []
-        for orbit in orbits(self._vectors, self.polytope._symmetries(), self._index_of):
+        """The facets, grouped by symmetry; the unknown ones last.
+
+        On an instance, the symmetries exchange subbands, equal demands and nodes. On your own points or rows, they are
+        all the affine maps of the polytope onto itself.
+        """
+        found, known = [], self._known
+        for orbit in facet_classes(self):
             # A user's inequality need not come with its symmetric copies.
-            first = min(orbit, key=lambda i: KINDS.index(self.labels[i].kind))
-            members = (first, *(i for i in orbit if i != first))
-            found.append(FacetClass(self.labels[first].row, self.labels[first], members))
+            first = min(filter(known.__contains__, orbit), key=lambda i: KINDS.index(known[i].kind), default=orbit[0])
+            orbit.remove(first)
+            label = self._label(first)
+            found.append(FacetClass(label.row, label, (first, *orbit)))
         return tuple(sorted(found, key=lambda group: (KINDS.index(group.label.kind), group.label.family)))
 
     def to_frame(self, *, grouped: bool = False) -> pd.DataFrame:
@@ -143,13 +150,20 @@ class Hull(Description):
 
     def family_counts(self) -> dict[str, int]:
         """How many facets each family has."""
-        labels = sorted(self.labels, key=lambda label: (KINDS.index(label.kind), label.family))
-        return dict(Counter(label.family for label in labels))
+        labels = sorted(self._known.values(), key=lambda label: (KINDS.index(label.kind), label.family))
+        return dict(Counter(label.family for label in labels) + Counter(unknown=len(self._vectors) - len(labels)))
+
+    @cached_property
+    def _known(self) -> dict[int, Label]:
+        return label_facets(self, self._families, self._new)
+
+    def _label(self, index: int) -> Label:
+        return self._known.get(index) or Label("unknown", "unknown", self._facet(index))
 
     def _summary(self) -> str:
         if self.dimension < 0:
             return "no points, dimension -1"
-        sizes = f"{count(len(self.equations), 'equation')}, {count(len(self.facets), 'facet')}"
+        sizes = f"{count(len(self.equations), 'equation')}, {count(len(self._vectors), 'facet')}"
         rays = f" and {count(number, 'ray')}" if (number := len(self.polytope._rays())) else ""
         return f"{count(self.point_count, 'point')}{rays}, dimension {self.dimension}, {sizes}"
 
@@ -164,7 +178,7 @@ class Hull(Description):
         if self.equations and self.dimension >= 0:
             items = [*map(_math, self.equations[:_SHOWN]), *_rest(self.equations, _SHOWN)]
             parts.append(f"<details open><summary>Equations</summary><p>{';&emsp; '.join(items)}</p></details>")
-        if self.facets:
+        if self.classes:
             rows = [f"<tr><th>Facets</th><th {_LEFT}>One of them</th><th {_LEFT}>Label</th></tr>"]
             for group in self.classes[:_SHOWN]:
                 label = html_text(group.label)
@@ -186,18 +200,19 @@ def hull_text(hull: Hull, *, every_facet: bool = False) -> str:
     most = None if every_facet else _SHOWN
     if hull.equations and hull.dimension >= 0:
         lines += ["", "Equations", *(f"  {row!r}" for row in hull.equations[:most]), *_rest(hull.equations, most)]
-    if hull.facets:
+    if hull.classes:
         lines += ["", _facets_heading(hull)]
     for group in hull.classes[:most]:
         for i in group.members if every_facet else group.members[:1]:
             size = f"{len(group)} x" if i == group.members[0] else ""
-            lines.append(f"{size:>7}  {hull.labels[i].row!r}    [{hull.labels[i]}]")
+            label = hull._label(i)
+            lines.append(f"{size:>7}  {label.row!r}    [{label}]")
     return "\n".join([*lines, *_rest(hull.classes, most)])
 
 
 def _facets_heading(hull: Hull) -> str:
     classes = len(hull.classes)
-    return f"{count(len(hull.facets), 'facet')} in {classes:,} class{'es' * (classes != 1)} under symmetry"
+    return f"{count(len(hull._vectors), 'facet')} in {classes:,} class{'es' * (classes != 1)} under symmetry"
 
 
 def _math(row: Row) -> str:

@@ -75,12 +75,14 @@ def checked_families(families: Any, polytope: Polyhedron) -> tuple[Any, ...]:
     return checked
 
 
-def label_facets(hull: Description, families: tuple[Any, ...], new: bool) -> tuple[Label, ...]:
+def label_facets(hull: Description, families: tuple[Any, ...], new: bool) -> dict[int, Label]:
+    """The labels of the facets that are not unknown, by index."""
     labels: dict[int, Label] = {}
-    _match(hull, _candidates(hull, families) if hull.facets else (), labels)
-    if new and (unknown := [facet for i, facet in enumerate(hull.facets) if i not in labels]):
-        _match(hull, hull.polytope._new_rows(unknown, hull), labels)
-    return tuple(labels.get(i) or Label("unknown", "unknown", facet) for i, facet in enumerate(hull.facets))
+    size = len(hull._vectors)
+    _match(hull, _candidates(hull, families) if size else (), labels)
+    if new and len(labels) < size:
+        _match(hull, hull.polytope._new_rows((hull._facet(i) for i in range(size) if i not in labels), hull), labels)
+    return labels
 
 
 def _match(hull: Description, candidates: Iterable[Candidate], labels: dict[int, Label]) -> None:
@@ -102,7 +104,7 @@ def _candidates(hull: Description, families: tuple[Any, ...]) -> Iterator[Candid
     for variable, (least, most) in zip(hull.variables, hull.polytope._ranges()):
         yield "trivial", "trivial", Row({variable: 1}, ">=", least)
         yield "trivial", "trivial", Row({variable: 1}, "<=", most)
-    yield from hull.polytope._known_rows(hull.facets, bool(hull.equations))
+    yield from hull.polytope._known_rows(map(hull._facet, range(len(hull._vectors))), bool(hull.equations))
     for item in families:
         yield from (("user", member.family, member) for member in hull.polytope._members(item, hull))
 
