@@ -14,7 +14,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", help="where the runs are stored")
     parser.add_argument("--most-demands", type=int, default=14)
-    parser.add_argument("--most-nodes", type=int, default=16)
+    parser.add_argument("--most-nodes", type=int, default=14)
     parser.add_argument("--time-limit", type=float, default=300)
     args = parser.parse_args()
     table4 = experiments.preset("table4", size="full")
