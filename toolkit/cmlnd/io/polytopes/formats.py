@@ -96,7 +96,7 @@ def write_polytope(item: BasePolytope | Hull, path: FilePath) -> Path:
     else:
         hull = item if isinstance(item, Hull) else item.hull()
         system = LinearSystem(
-            hull.equations + hull.facets if hull.dimension >= 0 else [Row({}, ">=", 1)], hull.variables
+            [*hull.equations, *hull.facets] if hull.dimension >= 0 else [Row({}, ">=", 1)], hull.variables
         )
     if suffix == ".ine":
         return write_text(path, cdd.dumps_rows(system))

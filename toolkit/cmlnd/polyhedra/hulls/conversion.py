@@ -37,7 +37,7 @@ def convert(points: Matrix, rays: Matrix, engine: Engine, budget: Progress) -> t
     Each equation gives a variable by earlier ones, and the facets do without those variables.
     """
     width = points.shape[1] + 1
-    equations, facets = [], []
+    equations, facets = list[Matrix](), list[Matrix]()
     done: dict[tuple[Hashable, ...], tuple[Matrix, Matrix]] = {}
     for columns, factor in [(list(range(width - 1)), points)] if len(rays) else _factors(points):
         corners = without_midpoints(factor)

@@ -107,8 +107,11 @@ class _Decomposition:
                 self._cut_off(Separator(self._all(), self.workers.budget).facet(direction)[None], len(self.known))
         return self._all()
 
+    def _counts(self) -> Matrix:
+        return sum((orbit.counts for orbit in self.orbits), np.zeros(len(self.points), np.int64))
+
     def _pending(self) -> Matrix:
-        return np.flatnonzero(sum(orbit.counts for orbit in self.orbits) > self.looked_at)
+        return np.flatnonzero(self._counts() > self.looked_at)
 
     def _spared(self) -> bool:
         """Whether the points whose edges were followed reach every vertex of P' without the pending ones.
@@ -155,7 +158,7 @@ class _Decomposition:
 
     def _follow_edges(self, untreated: list[_Orbit], pending: Matrix) -> None:
         """Look at the simplest of the `pending` points. Either their edges end at points, or facets are added."""
-        counts = sum(orbit.counts for orbit in self.orbits)
+        counts = self._counts()
         known, largest_first = self._all(), np.vstack([orbit.facets for orbit in untreated[::-1]])
         treated = np.vstack([known[:0], *(orbit.facets for orbit in self.orbits if orbit.treated)])
         batch: list[tuple[int, Matrix, Future[Matrix]]] = []

@@ -159,7 +159,8 @@ class Description:
 def _simplest_first(vectors: Matrix | Sequence[Vector], width: int) -> Matrix:
     """By the number of variables, then by which they are, then by the sizes of the numbers, then by their signs."""
     matrix = vectors if isinstance(vectors, np.ndarray) else as_matrix(vectors, width)
-    support, sizes = matrix[:, 1:] != 0, abs(matrix)
+    sizes: Matrix = abs(matrix)
+    support = matrix[:, 1:] != 0
     if matrix.dtype == object:
         sizes = np.unique(sizes, return_inverse=True)[1].reshape(matrix.shape)
     sizes = sizes.astype(np.min_scalar_type(sizes.max(initial=0)))  # narrow keys sort much faster
