@@ -190,8 +190,8 @@ def test_fibres_priced_by_length(tmp_path):
     assert quarter_of_the_equator.links[0].cost == 10_008
     plane = text.replace("Longitude", "x").replace("Latitude", "y").format("x 300 y 400")
     assert cmlnd.read(saved(tmp_path, plane), seed=1, cost_per_km=1).links[0].cost == 500
-    with pytest.raises(InputError, match="'1' has no position"):
-        cmlnd.read(saved(tmp_path, text.format("")), seed=1, cost_per_km=1)
+    with pytest.raises(InputError, match="'0' has no position"):
+        cmlnd.read(saved(tmp_path, text.format("").replace("Lon", "")), seed=1, cost_per_km=1)
 
 
 @pytest.mark.parametrize(

@@ -136,7 +136,7 @@ def test_as_people_save_them(suffix, encoding, change, tmp_path):
         (POI, "5/3", "5/0", "line 5: 5/0 divides by zero"),
         (POI, "DIM = 3", "DIM = three", "line 1: DIM must be a whole number"),
         (POI, "END\nanything at all\n", "", "no line 'END'"),
-        (POI, "DIM = 3", "", "neither a PORTA file"),
+        (POI, "DIM = 3", "3 columns", "neither a PORTA file"),
         (IEQ, "2x1", "2x4", "line 17: there is no variable x4"),
         (IEQ, "2x1 +", "2x1", "line 17: each side"),
         (IEQ, "2x1", "2y1", "line 17: expected a term"),

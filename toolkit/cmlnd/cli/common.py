@@ -8,8 +8,10 @@ from typing import Any
 from cmlnd.errors import InputError
 from cmlnd.io.files import exact_json
 from cmlnd.io.networks.draft import Draft
+from cmlnd.io.networks.hints import MEANINGS, Hints
 from cmlnd.io.networks.options import Options
 from cmlnd.io.networks.reading import gather
+from cmlnd.io.networks.units import GBPS, KM
 from cmlnd.problem import Instance
 
 FILE_HELP = "an instance file, a topology and a demand file, sndlib:NAME or small:NAME"
@@ -37,6 +39,19 @@ def add_instance_arguments(parser: argparse.ArgumentParser, files: str = FILE_HE
     add("--virtual-nodes", "A,B,…", "the nodes with a ROADM (default: all)", type=comma_list)
     add("--encoding", "NAME", "the files' encoding, where it cannot be told")
     add("--decimal", "MARK", "the decimal mark of a table, '.' or ',', where it cannot be told")
+    add("--column", "NAME=MEANING", f"what a heading or FILE:NUMBER means: {', '.join(MEANINGS)}", action="append")
+    add("--sheet", "NAME", "read only this sheet, or this Net2Plan layer; may be repeated", action="append")
+    group.add_argument(
+        "--header",
+        dest="instance_header",
+        action=argparse.BooleanOptionalAction,
+        help="whether a first line that could be data is a header or counts",
+    )
+    add("--blank", "TEXT", "a text, such as NaN, that means no entry; may be repeated", action="append")
+    add("--length-unit", "UNIT", f"of lengths and plane positions that state none: {', '.join(KM)} (default: km)")
+    add("--traffic-unit", "UNIT", f"of demands that state none: {', '.join(GBPS)}")
+    add("--coordinates", "KIND", "'plane' if positions are x and y, 'sphere' if they are longitude and latitude")
+    add("--default-length", "KM", "price a link that has no length and cannot be measured as this long")
 
 
 def options_from(args: argparse.Namespace) -> Options:
@@ -51,8 +66,18 @@ def options_from(args: argparse.Namespace) -> Options:
     return Options(**given)  # type: ignore[arg-type]
 
 
+def hints_from(args: argparse.Namespace) -> Hints:
+    for column in args.instance_column or ():
+        if "=" not in column:
+            raise InputError(f"--column takes a heading and its meaning, such as Peak=value, not {column!r:.60}")
+    columns = dict(column.rsplit("=", 1) for column in args.instance_column or ())
+    same = ("encoding", "decimal", "header", "length_unit", "traffic_unit", "coordinates")
+    given = {name: getattr(args, f"instance_{name}") for name in same}
+    return Hints(columns=columns, sheets=args.instance_sheet, blanks=args.instance_blank, **given)
+
+
 def draft_from(args: argparse.Namespace) -> Draft:
-    return gather(args.files, encoding=args.instance_encoding, decimal=args.instance_decimal)
+    return gather(args.files, hints_from(args))
 
 
 def instance_from(args: argparse.Namespace) -> Instance:

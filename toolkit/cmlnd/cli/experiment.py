@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from cmlnd import experiments
 from cmlnd._text import count, unknown
-from cmlnd.cli.common import add_instance_arguments, comma_list, options_from, print_json, printable
+from cmlnd.cli.common import add_instance_arguments, comma_list, hints_from, options_from, print_json, printable
 from cmlnd.errors import InputError
 from cmlnd.experiments.batch import NAME_SETS, source_name
 from cmlnd.experiments.batch_toml import name_sets
@@ -90,7 +90,7 @@ def _run(args: argparse.Namespace) -> None:
     if not any(file.lower().endswith(".toml") for file in args.files):
         instances = []
         for file in args.files:
-            instance = options.apply(gather([file], encoding=args.instance_encoding, decimal=args.instance_decimal))
+            instance = options.apply(gather([file], hints_from(args)))
             instances.append(instance.replace(name=source_name(file, instance)))
         batch = experiments.Batch(instances, **axes)
     elif len(args.files) > 1 or options != Options():

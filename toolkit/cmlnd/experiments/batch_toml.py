@@ -27,7 +27,8 @@ FORMAT = 1
 _MAX_BYTES = 2**20
 _KEYS = ("format", *(item.name for item in fields(Batch)))
 _READ_OPTIONS = tuple(name for name, option in signature(read).parameters.items() if option.kind == option.KEYWORD_ONLY)
-_LISTS = ("subband_costs", "virtual_nodes")  # for any other option of `read`, a list means one instance for each value
+# For any other option of `read`, a list means one instance for each value.
+_LISTS = ("subband_costs", "virtual_nodes", "sheets", "blanks")
 _HINTS = {
     r"[“”„‘’]": "use straight quotes",
     r"=\s*\d+,\d": "write a decimal with a point, and a list in [ ]",

@@ -8,9 +8,12 @@ from itertools import islice
 
 from cmlnd.exact.numbers import require_at_most, spell
 from cmlnd.io.files.atomic import safe_cell
-from cmlnd.io.files.cells import MAX_CELLS, MAX_ROWS, Sheet
+from cmlnd.io.files.cells import MAX_CELLS, MAX_ROWS, Sheet, is_number
 from cmlnd.io.files.text import at, located
-from cmlnd.io.networks.headers import find_layout, plain_list
+from cmlnd.io.networks.combine import as_table
+from cmlnd.io.networks.counts import counts_in
+from cmlnd.io.networks.headers import find_layout, is_remark, plain_layout
+from cmlnd.io.networks.hints import Hints
 from cmlnd.io.networks.tables import Table
 from cmlnd.problem import Solution
 
@@ -19,7 +22,7 @@ _SAMPLE_ROWS = 2_000
 _DECLARED = re.compile(r'"?sep=(.)"?\n', re.I)
 
 
-def read_csv(text: str, file: str, decimal: str | None) -> Table | None:
+def read_csv(text: str, file: str, hints: Hints) -> Table | None:
     """The table in `text`, or None if it holds none."""
     separators = _SEPARATORS
     if declared := _DECLARED.match(text):  # Excel's own hint
@@ -29,28 +32,44 @@ def read_csv(text: str, file: str, decimal: str | None) -> Table | None:
         require_at_most(text.count("\n"), MAX_ROWS, "lines")
         require_at_most(max(map(text.count, separators.strip(" ") or " ")), MAX_CELLS, "cells")
     samples = [_sheet(text, file, separator, _SAMPLE_ROWS) for separator in separators.strip(" ") or separators]
-    samples += [_sheet(text, file, " ", _SAMPLE_ROWS)] if len(separators) > 1 and text.count(" ") < MAX_CELLS else []
-    # Spaces split any sentence, so they count only where no other separator splits most rows.
-    splitting = [sample for sample in samples if 2 * sum(len(row.cells) > 1 for row in sample.rows) > len(sample.rows)]
+    if " " in separators and separators != " " and text.count(" ") < MAX_CELLS:
+        samples.append(_sheet(text, file, " ", _SAMPLE_ROWS))
+    # Spaces split any sentence, so they count only where no other separator splits most rows, or among numbers.
+    splitting = list(filter(_splits, samples))
     if splitting and splitting[0].separator != " ":
+        numeric = splitting[-1].separator == " " and splitting[0].separator == "\t" and _all_numbers(splitting[-1])
+        splitting = splitting[-1:] if numeric and not _is_even(splitting[0], 0) else splitting
         samples = [sample for sample in samples if sample.separator != " "]
-    for find, candidates in ((find_layout, samples), (plain_list, splitting[:1])):
-        for sample in candidates:
-            if (layout := find(sample)) and (sample.separator != " " or _is_even(sample, layout.header)):
-                return Table(_sheet(text, file, sample.separator), layout, decimal)
+    for sample in samples:
+        if (layout := find_layout(sample, hints)) and (sample.separator != " " or _is_even(sample, layout.start)):
+            return as_table(_sheet(text, file, sample.separator), layout, hints)
+    for sample in splitting[:1]:
+        sheet = _sheet(text, file, sample.separator)
+        if (layout := plain_layout(sheet, hints)) and (sample.separator != " " or _is_even(sample, layout.start)):
+            return as_table(sheet, layout, hints)
     return None
 
 
-def _is_even(sample: Sheet, header: int | None) -> bool:
+def _splits(sample: Sheet) -> bool:
+    rows = [row for row in sample.rows if not is_remark(row) and (row.cells[1:] or len(counts_in(row)) != 1)]
+    return 2 * sum(len(row.cells) > 1 for row in rows) > len(rows)
+
+
+def _all_numbers(sample: Sheet) -> bool:
+    return all(is_remark(row) or all(map(is_number, row.cells)) for row in sample.rows)
+
+
+def _is_even(sample: Sheet, start: int) -> bool:
     """Whether words between spaces form a table, and no prose."""
-    rows = [row for row in sample.rows[(header or 0) + 1 :] if not str(row.cells[0]).startswith("#")]
-    return len({len(row.cells) for row in rows}) == 1
+    return len({len(row.cells) for row in sample.rows[start:] if not str(row.cells[0]).startswith(("#", "%"))}) == 1
 
 
 def _sheet(text: str, file: str, separator: str, most: int | None = None) -> Sheet:
     """With `most`, a sample, in which faults pass: the separator may be the wrong one."""
     sheet, line = Sheet(file, separator=separator), 1
-    reader = csv.reader(StringIO(text), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(
+        StringIO(text.replace("\t", " ") if separator == " " else text), delimiter=separator, skipinitialspace=True
+    )
     try:
         for cells in islice(reader, most):
             if most is None and reader.line_num > line and cells[-1].endswith("\n") and cells[-1].count("\n") > 1:

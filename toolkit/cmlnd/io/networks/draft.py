@@ -12,10 +12,11 @@ from fractions import Fraction
 from itertools import chain
 from typing import Any, NamedTuple
 
-from cmlnd._text import count, some, unknown
+from cmlnd._text import count, excerpt, some, unknown
 from cmlnd.errors import InputError
 from cmlnd.exact.numbers import amount, require_at_most
 from cmlnd.io.files.text import at, located
+from cmlnd.io.networks.units import KM, length_unit
 from cmlnd.problem import Node, limits
 from cmlnd.problem.instance import as_position, node_name
 
@@ -30,6 +31,7 @@ class DraftLink(NamedTuple):
     cost: Fraction | None
     length: Fraction | None
     location: object  # prints as the file and the line or cell
+    cost_per_km: Fraction | None = None  # on top of the cost, once the length is known
 
 
 class DraftDemand(NamedTuple):
@@ -37,6 +39,7 @@ class DraftDemand(NamedTuple):
     destination: Node
     value: Fraction
     location: object
+    unit: str = ""
 
 
 @dataclass
@@ -55,12 +58,17 @@ class Draft:
     demands: list[DraftDemand] = field(default_factory=list)
     positions: dict[Node, tuple[float, float]] = field(default_factory=dict)
     geographic: bool | None = None  # whether positions are longitude and latitude, if the file says
+    named_xy: bool = False  # whether the file calls them x and y
+    plane_unit: str = ""  # their unit on a plane, if the file says
+    cost_as_km: Fraction | None = None  # if the costs are figures that may as well be lengths, the km in their unit
+    length_fault: InputError | None = None  # why the lengths cannot be used, should they be needed
     capacity: Fraction | None = None
     subband_costs: list[Fraction] | None = None
     virtual_nodes: list[Node] | None = None
     ids: dict[str, Node] = field(default_factory=dict)  # a graph's own names for its nodes
     nodes_named: list[str] = field(default_factory=list)  # a matrix's, which stand if no file lists the nodes
     holds: str = "network"  # or a table's "links", "demands" or "nodes"
+    table: str = ""  # its file and sheet
     strict: bool = False
     from_sndlib: bool = False
     notes: list[str] = field(default_factory=list)
@@ -88,23 +96,32 @@ class Draft:
             self.positions[node] = as_position(node, position)
 
     def add_link(
-        self, location: object, source: object, target: object, cost: object = None, length: object = None
+        self,
+        location: object,
+        source: object,
+        target: object,
+        cost: object = None,
+        length: object = None,
+        cost_per_km: Fraction | None = None,
     ) -> None:
         try:
             _room(len(self.links), limits.MAX_LINKS, "links")
             price = None if cost is None else amount(cost, "a link's cost")
             distance = None if length is None else amount(length, "a link's length")
-            self.links.append(DraftLink(self.spelling(source), self.spelling(target), price, distance, location))
+            if cost_per_km is not None and distance is not None and not self.length_fault:
+                price, cost_per_km = priced(price, cost_per_km, distance), None
+            ends = self.spelling(source), self.spelling(target)
+            self.links.append(DraftLink(*ends, price, distance, location, cost_per_km))
         except InputError as error:
             raise located(location, error) from None
 
-    def add_demand(self, location: object, origin: object, destination: object, value: object) -> None:
+    def add_demand(self, location: object, origin: object, destination: object, value: object, unit: str = "") -> None:
         try:
             size = amount(value, "a demand's value")
             ends = self.spelling(origin), self.spelling(destination)
             if size and ends[0] != ends[1]:
                 _room(len(self.demands), limits.MAX_DEMANDS, "demands")
-                self.demands.append(DraftDemand(*ends, size, location))
+                self.demands.append(DraftDemand(*ends, size, location, unit))
             elif self.strict:
                 cause = "ends where it starts" if size else "is zero, and must be positive"
                 raise InputError(f"the demand from {ends[0]!r} to {ends[1]!r} {cause}")
@@ -114,6 +131,21 @@ class Draft:
                 self.ignore("", "zero demand")
         except InputError as error:
             raise located(location, error) from None
+
+    def note_one_way_links(self) -> None:
+        """For formats whose links have a direction."""
+        arcs = {link[:2] for link in self.links}
+        if one_way := sum((v, u) not in arcs for u, v in arcs):
+            self.notes.append(f"took {count(one_way, 'one-way link')} for a fibre in both directions")
+
+    def in_km(self, location: object, length: Fraction, unit: str, default: str | None) -> Fraction:
+        """A length in km. `default` stands in for a unit that is not stated or not known."""
+        known = length_unit(unit) if unit else None
+        if unit and not known and not default:
+            self.length_fault = self.length_fault or located(
+                location, f"the unit of length {excerpt(unit)} is not known; give one with --length-unit"
+            )
+        return length * KM[known or default or "km"]
 
     def spelling(self, name: object) -> Node:
         """A node's name. Outside our own format, padding and the two ways to encode an accent make no difference."""
@@ -203,7 +235,9 @@ class Draft:
                 repeats += 1
                 differing += first[2:4] != link[2:4]
                 kept[pair] = first._replace(
-                    cost=_least(first.cost, link.cost), length=_least(first.length, link.length)
+                    cost=_least(first.cost, link.cost),
+                    length=_least(first.length, link.length),
+                    cost_per_km=_least(first.cost_per_km, link.cost_per_km),
                 )
         if repeats:
             self.notes.append(
@@ -211,6 +245,11 @@ class Draft:
                 + (", at the lowest cost and length" if differing else "")
             )
         self.links = list(kept.values())
+
+
+def priced(cost: Fraction | None, cost_per_km: Fraction, km: Fraction) -> Fraction:
+    """A price per mile on a length in km need not give a decimal, so the product is rounded, far past any cent."""
+    return (cost or 0) + round(cost_per_km * km, 12)
 
 
 def loose(name: str) -> str:

@@ -10,13 +10,14 @@ from cmlnd.io.files.text import HEAD, located
 from cmlnd.io.files.tree import Element, TreeBuilder
 from cmlnd.io.networks.draft import Draft
 from cmlnd.io.networks.graphs import Item, add_graph, only_graph
+from cmlnd.io.networks.hints import Hints
 
 _GML = re.compile(r"""(^[ \t]*|"[ \t]+)graph\s{0,99}\[""", re.I | re.M)
 _TOKEN = re.compile(r'"[^"]*"?|[\[\]\n]|#[^\n]*|[^\s\[\]"]+')
 _ENTITY = re.compile(r"&#?\w{1,32};")
 
 
-def from_text(text: str, file: str) -> Draft | None:
+def from_text(text: str, file: str, hints: Hints) -> Draft | None:
     if not _GML.search(text, 0, HEAD):
         return None
     draft = Draft(file, "GML")
@@ -24,7 +25,7 @@ def from_text(text: str, file: str) -> Draft | None:
     nodes, edges = (
         [Item(f"{file}, line {e.line}", _attributes(e)) for e in graph.all(tag)] for tag in ("node", "edge")
     )
-    add_graph(draft, _attributes(graph), nodes, edges, graph.value("directed") == "1")
+    add_graph(draft, _attributes(graph), nodes, edges, graph.value("directed") == "1", hints)
     return draft
 
 

@@ -6,10 +6,12 @@ from typing import Any
 from xml.etree import ElementTree
 
 from cmlnd.exact.numbers import spell
+from cmlnd.io.files.cells import Sheet
 from cmlnd.io.files.exact_json import fold
 from cmlnd.io.files.tree import Element
 from cmlnd.io.networks.draft import Draft
-from cmlnd.io.networks.graphs import ATTRIBUTES, Item, add_graph, only_graph
+from cmlnd.io.networks.graphs import NODE_ATTRIBUTES, Item, add_graph, meaning, only_graph
+from cmlnd.io.networks.hints import Hints
 from cmlnd.problem import Solution
 
 _KEYS = {
@@ -27,7 +29,7 @@ _KEYS = {
 }
 
 
-def from_xml(root: Element, file: str) -> Draft | None:
+def from_xml(root: Element, file: str, hints: Hints) -> Draft | None:
     if root.tag != "graphml":
         return None
     draft = Draft(file, "GraphML")
@@ -36,7 +38,8 @@ def from_xml(root: Element, file: str) -> Draft | None:
     defaults = {
         (key.attribute("for") or "all", name): key.value("default")
         for key in keys
-        if (name := names[key.attribute("id")]) in ATTRIBUTES and key.attribute("for") in (None, "all", "node", "edge")
+        if (name := names[key.attribute("id")]) in NODE_ATTRIBUTES or meaning(name) or hints.given(Sheet(file), [name])
+        if key.attribute("for") in (None, "all", "node", "edge")
         if key.value("default")
     }
 
@@ -55,7 +58,7 @@ def from_xml(root: Element, file: str) -> Draft | None:
     draft.ignore("the grouping of nodes in", "nested graph", len(nodes) - len(plain))
     draft.ignore("", "hyperedge", len(graph.all("hyperedge")))
     edges = [item(edge) for edge in graph.descendants("edge")]
-    add_graph(draft, item(graph).attributes, plain, edges, graph.attribute("edgedefault") == "directed")
+    add_graph(draft, item(graph).attributes, plain, edges, graph.attribute("edgedefault") == "directed", hints)
     return draft
 
 

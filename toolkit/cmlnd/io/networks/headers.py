@@ -3,104 +3,87 @@
 from __future__ import annotations
 
 import re
-import unicodedata
+from collections import Counter
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 from typing import Literal
 
-from cmlnd._text import excerpt, unknown
-from cmlnd.errors import InputError
 from cmlnd.io.files.cells import Cell, Sheet, SheetRow, is_number
 from cmlnd.io.files.text import located
+from cmlnd.io.networks.columns import ENDS, LABELS, SPELT_OUT, Ranks, check_spelling, ranks, roles, words
+from cmlnd.io.networks.counts import counts_in
 from cmlnd.io.networks.draft import loose
+from cmlnd.io.networks.hints import Hints, column_option
+from cmlnd.io.networks.units import is_quantity
 
 HEADER_ROWS = 50
-BLANKS = frozenset(["", "-", "--", "–", "—", "x", "na", "n/a", "nan", "null", "none"])
-
-# A heading is one of these, less any filler. Earlier words win over later ones.
-_PHRASES = {
-    "source": "source origin from src orig start a_end node_a node_1 site_a site_1 city_a city_1 end_1 u s o "
-    "origine origen origem de von quelle",
-    "target": "target destination to dst dest end sink b_end z_end node_b node_2 node_z site_b site_2 site_z "
-    "city_b city_2 end_2 v t d destino vers nach ziel",
-    "node": "node name label city site id",
-    "x": "longitude lon long lng x",
-    "y": "latitude lat y",
-    "roadm": "roadm virtual",
-    "lightpath": "lightpath",
-}
-# A heading has one of these among its words.
-_WORDS = {
-    "value": "value traffic volume demand demands amount valeur trafic demande wert bedarf valor",
-    "cost": "cost costs price cout kosten coste",
-    "length": "length distance dist km longueur lange",
-}
-_FILLER = {"node", "id", "name", "city", "site"}
-_LABELS = {"id", "name", "no", "nr", "number", "type", "unit", "units"}
-_SPELT_OUT = ("source", "origin", "target", "destination", "value", "demand", "traffic", "cost", "length", "distance")
+BLANKS = frozenset(["", "-", "--", "–", "—"])
+UNKNOWNS = frozenset(["x", "na", "n/a", "nan", "null", "none"])  # they may mean nothing, or something not known
+TICKS = frozenset(["x", "×", "✓", "✔", "y", "yes", "true"])
+NO_LINK = frozenset(["n", "no", "false", "inf", "infinity", "∞"])
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`header` indexes the sheet's rows. In a matrix, the origins are in the column `source` and the first
-    destination's name is in the column `target`."""
+    """`header` and `start`, the first row of data, index the sheet's rows. `columns` are those whose place tells their
+    role. In a matrix, the rows' names are in the column `source`, and the header's start in the column `target`."""
 
     shape: Literal["list", "matrix", "nodes"]
     header: int | None
+    start: int
     columns: dict[str, int] = field(default_factory=dict)
 
 
-def find_layout(sheet: Sheet) -> Layout | None:
+def find_layout(sheet: Sheet, hints: Hints) -> Layout | None:
     """The layout that a header row shows, if any does."""
     for index, row in enumerate(sheet.rows[:HEADER_ROWS]):
         if len(row.cells) < 2:
             continue
-        ranks = _ranks(row)
-        if "source" in ranks and "target" in ranks and not _names_nodes(sheet, index, ranks):
-            return Layout("list", index, _columns(sheet, row, ranks, ("source", "target", *_WORDS, "lightpath")))
+        found = ranks(row, hints.given(sheet, row.cells, numbered=False))
+        if found.keys() >= {*ENDS} and not _names_nodes(sheet, index, found) and _fits(sheet, index):
+            return Layout("list", index, index + 1)
         if layout := _matrix(sheet, index):
             return layout
-        if "node" in ranks and (("x" in ranks and "y" in ranks) or "roadm" in ranks):
-            return Layout("nodes", index, _columns(sheet, row, ranks, ("node", "x", "y", "roadm")))
+        if "node" in found and (found.keys() >= {"x", "y"} or "roadm" in found) and _fits(sheet, index):
+            return Layout("nodes", index, index + 1)
     return None
 
 
-def plain_list(sheet: Sheet) -> Layout | None:
-    """Two nodes and perhaps a number on each row, under no header or one in words that we do not know."""
-    rows = [(index, row) for index, row in enumerate(sheet.rows[:HEADER_ROWS]) if row.cells[1:] and not is_remark(row)]
-    for _, row in rows[:5]:
+def plain_layout(sheet: Sheet, hints: Hints) -> Layout | None:
+    """A list under no header or one in words that we do not know, or a matrix with no names."""
+    rows = [(index, row) for index, row in enumerate(sheet.rows) if row.cells[1:] and not is_remark(row)]
+    if not rows:
+        return None
+    width = Counter(len(row.cells) for _, row in reversed(rows[:HEADER_ROWS])).most_common(1)[0][0]
+    while rows[1:] and counts_in(rows[0][1]) and (len(rows[0][1].cells) < width or not _numeric(rows[0][1])):
+        del rows[0]
+    (index, first), body = rows[0], [row for _, row in rows[1:HEADER_ROWS]]
+    numbered = hints.given(sheet, ())
+    if numbered.keys() <= {0} and _is_bare_matrix(sheet, [row for _, row in rows]):
+        return Layout("matrix", None, index, {"source": -1, "target": 0})
+    for _, row in rows[:5] if not numbered else ():
         if not any(map(is_number, row.cells)):
-            headed = any("_".join(words(cell)) in _SPELT_OUT for cell in row.cells[:HEADER_ROWS])
+            headed = any("_".join(words(cell)) in SPELT_OUT for cell in row.cells[:HEADER_ROWS])
             check_spelling(sheet, row, set(), needed=1 if headed else 2)
-            if headed and len(ends := _ranks(row).keys() & {"source", "target"}) == 1:
+            if headed and len(ends := ranks(row, {}).keys() & ENDS) == 1:
                 missing = "target" if "source" in ends else "source"
-                raise located(sheet.location(row), f"no column is headed {missing!r}")
-    if not rows or len({len(row.cells) for _, row in rows}) > 1 or len(rows[0][1].cells) > 3 or rows[0][1].get(0) == "":
-        return None
-    (index, first), *others = rows
-    if len(first.cells) == 2:
-        return Layout("list", None, {"source": 0, "target": 1})
-    if not any(is_number(row.cells[2]) for _, row in others or rows):
-        return None
-    return Layout("list", None if is_number(first.cells[2]) else index, {"source": 0, "target": 1, "figure": 2})
-
-
-def check_spelling(sheet: Sheet, header: SheetRow, used: set[int], needed: int = 1) -> None:
-    """Raise an error if `needed` of the unused headings are nearly ones that we know."""
-    slips: list[InputError] = []
-    for column, cell in enumerate(header.cells[:HEADER_ROWS]):
-        phrase = "_".join(words(cell))
-        if column not in used and phrase not in _SPELT_OUT and "_" not in phrase:
-            near = get_close_matches(phrase, _SPELT_OUT, cutoff=0.75)
-            if near and abs(len(near[0]) - len(phrase)) <= 1:
-                slips.append(located(sheet.location(header, column), unknown("column", str(cell), near)))
-    if len(slips) >= needed:
-        raise slips[0]
+                raise located(sheet.location(row), f"no column is headed {missing!r}; name one with --column")
+    if not numbered:
+        if any(len(row.cells) != width for row in [first, *body]) or width > 3 or first.get(0) == "":
+            return None
+        if width == 3 and not any(is_quantity(row.cells[2]) for row in body or [first]):
+            return None
+    shape: Literal["list", "nodes"] = "nodes" if "node" in numbered.values() else "list"
+    if not _is_header(first, body, hints):
+        return Layout(shape, None, index)
+    if not numbered and width == 3 and set(words(first.cells[0])) <= {*LABELS, "link", "edge", "demand", "row"}:
+        ends_given = " ".join(column_option(sheet, column, end) for column, end in enumerate(ENDS, 1))
+        raise located(sheet.location(first), f"the header does not say which columns have the nodes; try {ends_given}")
+    return Layout(shape, index, index + 1)
 
 
 def is_remark(row: SheetRow) -> bool:
     first = str(row.cells[0])
-    return first.startswith("# ") or first == "#" or (first.startswith("#") and len(row.cells) == 1)
+    return first[:1] in ("#", "%") and (first[1:2] in ("", " ", first[0]) or len(row.cells) == 1)
 
 
 def is_total(cell: Cell) -> bool:
@@ -108,57 +91,78 @@ def is_total(cell: Cell) -> bool:
 
 
 def is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.casefold() in BLANKS
+    """Whether a cell has no entry, or may have none."""
+    return isinstance(cell, str) and (cell in BLANKS or cell.casefold() in UNKNOWNS)
 
 
-def words(cell: Cell) -> list[str]:
-    """
-    >>> words(" Coût [EUR] "), words("demandValue (Gb/s)"), words("NODE1")
-    (['cout'], ['demand', 'value'], ['node', '1'])
-    """
-    text = "".join(char for char in unicodedata.normalize("NFKD", str(cell)[:100]) if not unicodedata.combining(char))
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", re.sub(r"(?<=.)[(\[].*", "", text))
-    return re.findall(r"[^\W\d_]+|\d+", text.casefold())
+def headings(sheet: Sheet, index: int) -> list[Cell]:
+    """A header's cells, each over its column. Between spaces, a # or a unit is a word but has no column."""
+    cells = sheet.rows[index].cells
+    width = max(
+        (len(row.cells) for row in sheet.rows[index + 1 : index + HEADER_ROWS] if not is_remark(row)), default=0
+    )
+    if cells[0] in ("#", "%") and len(cells) > width and sheet.separator in (" ", "\t"):
+        cells = cells[1:]
+    if sheet.separator != " " or len(cells) <= width:
+        return cells
+    if width == 3 and ranks(SheetRow(0, cells[:2]), {}).keys() >= {*ENDS}:
+        return [*cells[:2], " ".join(map(str, cells[2:]))]
+    return list(re.findall(r"\S+(?: [(\[][^)\]]*[)\]])?", " ".join(map(str, cells))))
 
 
-def _ranks(row: SheetRow) -> dict[str, list[tuple[int, int]]]:
-    """For each role, the columns that could have it, each with its rank."""
-    found: dict[str, list[tuple[int, int]]] = {}
-    for column, cell in enumerate(row.cells[:200]):
-        if is_number(cell) or not (parts := words(cell)):
-            continue
-        phrases = ["_".join(parts), "_".join(part for part in parts if part not in _FILLER)]
-        if set(parts) <= _FILLER:
-            phrases.append(parts[-1])
-        for role, known in _PHRASES.items():
-            if ranks := [i for i, phrase in enumerate(known.split()) if phrase in phrases]:
-                found.setdefault(role, []).append((2 * ranks[0] + ("id" in parts), column))
-        for role, known in _WORDS.items():
-            if (ranks := [i for i, word in enumerate(known.split()) if word in parts]) and not _LABELS & set(parts):
-                found.setdefault(role, []).append((2 * ranks[0] + (len(parts) > 1), column))
-    return found
+def _fits(sheet: Sheet, index: int) -> bool:
+    """Between spaces, a sentence with "from" and "to" in it has more words than the table has columns."""
+    below = [row for row in sheet.rows[index + 1 : index + HEADER_ROWS] if not is_remark(row)]
+    if sheet.separator != " " or not below:
+        return True
+    return len(headings(sheet, index)) <= len(below[0].cells) or len(below[0].cells) < 2
 
 
-def _columns(
-    sheet: Sheet, row: SheetRow, ranks: dict[str, list[tuple[int, int]]], roles: tuple[str, ...]
-) -> dict[str, int]:
-    columns: dict[str, int] = {}
-    starts = [column for _, column in ranks.get("source", ())]
-    if starts and "" in row.cells[starts[0] : starts[-1]]:
-        raise located(sheet.location(row), "two tables stand side by side; give each a sheet or a file of its own")
-    for role in roles:
-        if choices := sorted(choice for choice in ranks.get(role, ()) if choice[1] not in columns.values()):
-            if choices[1:] and choices[0][0] == choices[1][0]:
-                first, second = (f"{excerpt(row.cells[column], 40)}" for _, column in choices[:2])
-                raise located(sheet.location(row), f"both {first} and {second} could be the {role}; rename one")
-            columns[role] = choices[0][1]
-    return columns
+def _numeric(row: SheetRow) -> bool:
+    return all(map(is_number, row.cells))
 
 
-def _names_nodes(sheet: Sheet, index: int, ranks: dict[str, list[tuple[int, int]]]) -> bool:
+def _is_header(first: SheetRow, body: list[SheetRow], hints: Hints) -> bool:
+    """Whether the first row has words above numbers, and names no node of the others."""
+    if any(map(is_quantity, first.cells[2:])) or not body:
+        return False
+    if {*first.cells[:2]} & {cell for row in body for cell in row.cells[:2]}:
+        return False
+    over_numbers = [cell for column, cell in enumerate(first.cells) if all(is_quantity(r.get(column)) for r in body)]
+    if first.cells[2:] and any(is_quantity(cell) for row in body for cell in row.cells[2:]):
+        return not any(map(is_number, first.cells)) and not is_blank(first.cells[2]) and hints.header is not False
+    return len(over_numbers) == 2 and not any(map(is_number, over_numbers)) and hints.header is not False
+
+
+def _is_bare_matrix(sheet: Sheet, rows: list[SheetRow]) -> bool:
+    size = len(rows)
+    if size < 2 or any(len(row.cells) != size for row in rows):
+        return False
+    if not all(is_number(cell) or is_blank(cell) for row in rows for cell in row.cells):
+        return False
+    top, side = list(map(str, rows[0].cells[1:])), [str(row.cells[0]) for row in rows[1:]]
+    numberings = [list(map(str, range(start, start + size - 1))) for start in (0, 1)]
+    if size > 2 and top == side and top in numberings and (size > 3 or is_zero(rows[2].cells[2])):
+        cause = "this row may name the matrix's columns, or be its first; give the matrix names and an empty corner"
+        raise located(sheet.location(rows[0]), cause)
+    if all(is_zero(row.cells[i]) or is_blank(row.cells[i]) for i, row in enumerate(rows)):
+        return True
+    # As a list, it would have loops, or nodes with names such as 2.5.
+    no_list = any(row.cells[0] == row.cells[1] or not f"{row.cells[0]}{row.cells[1]}".isdecimal() for row in rows)
+    if size == 3 and no_list:
+        cause = f"this may be a matrix or a list; give the matrix names, or give {column_option(sheet, 1, 'target')}"
+        raise located(sheet.location(rows[0]), cause)
+    return False
+
+
+def is_zero(cell: Cell) -> bool:
+    return is_number(cell) and not re.split("[eE]", str(cell))[0].strip("+-0.,")
+
+
+def _names_nodes(sheet: Sheet, index: int, found: Ranks) -> bool:
     """Whether cells such as S and T are nodes here, and no headings."""
     row = sheet.rows[index]
-    ends = {row.cells[min(ranks[role])[1]] for role in ("source", "target")}
+    ends = {row.cells[column] for rank, column in (min(found[role]) for role in ENDS) if rank >= 0}
     others = [other for other in sheet.rows[:200] if other.cells != row.cells]
     short = any(len(str(end)) <= 2 and str(end).casefold() != "to" for end in ends)
     return short and (any(ends & set(other.cells) for other in others) or any(map(is_number, row.cells)))
@@ -177,16 +181,22 @@ def _matrix(sheet: Sheet, index: int) -> Layout | None:
     names = header.cells[left + (not cornerless) :]
     if not names or "" in names or (is_number(corner) and not cornerless):
         return None
-    entries = [[cell for cell in row.cells[left + 1 : left + 50] if not is_blank(cell)] for row in body[:20]]
+    if is_number(corner) and len(names) < 3 and (str(corner) not in "01" or len(body) != len(names)):
+        return None  # these are the counts above a list
+    shared = len(labels & {loose(str(name)) for name in names})
+    marks = TICKS | NO_LINK if shared > 1 else frozenset()
+    entries = [[str(c).casefold() for c in row.cells[left + 1 : left + 50]] for row in body[:20]]
+    entries = [[cell for cell in row if cell in marks or not is_blank(cell)] for row in entries]
     for cells in ([row[0] for row in entries if row], [cell for row in entries for cell in row]):
-        if sum(map(is_number, cells)) <= len(cells) / 2:
+        if sum(cell in marks or is_quantity(cell) for cell in cells) <= len(cells) / 2:
             return None
     if any(len(row.cells) > left + 1 + len(names) for row in body[:1]):
         return None
-    shared = len(labels & {loose(str(name)) for name in names})
-    marked = corner == "" or {"from", "origin", "source", "od"} & set(words(corner))
-    if 2 * shared > min(len(labels), len(names)) or (
-        marked and not _ranks(SheetRow(0, names)).keys() & {"target", *_WORDS}
+    marked = corner == "" or any(roles(word).keys() & ENDS or word == "od" for word in words(corner) if word[1:])
+    headed = ranks(SheetRow(0, names), {}).keys() & {*ENDS, "value", "cost", "length", "rate"}
+    numbered_list = all(map(is_number, labels)) and not any(map(is_number, names))
+    if (2 * shared > min(len(labels), len(names)) and (marked or names[1:])) or (
+        marked and not headed and not numbered_list
     ):
-        return Layout("matrix", index, {"source": left, "target": left + (not cornerless)})
+        return Layout("matrix", index, index + 1, {"source": left, "target": left + (not cornerless)})
     return None

@@ -8,6 +8,7 @@ from cmlnd.io.files.exact_json import Location, fold, listed
 from cmlnd.io.files.text import at, located
 from cmlnd.io.networks.draft import Draft
 from cmlnd.io.networks.graphs import Item, add_graph, identifier
+from cmlnd.io.networks.hints import Hints
 from cmlnd.problem import limits
 
 _DEMAND_KEYS = (("source", "origin"), ("target", "destination"), ("value", "demand", "demand_value", "traffic"))
@@ -19,7 +20,7 @@ def _is_node_link(document: dict[str, Any]) -> bool:
     return "multigraph" in parts or (isinstance(nodes, list) and bool(nodes) and isinstance(nodes[0], dict))
 
 
-def from_json(document: Any, location: Location) -> Draft | None:
+def from_json(document: Any, location: Location, hints: Hints) -> Draft | None:
     if not isinstance(document, dict) or not _is_node_link(document):
         return None
     draft, parts = Draft(location.file, "node-link JSON"), _folded(document)
@@ -31,7 +32,7 @@ def from_json(document: Any, location: Location) -> Draft | None:
     if all(type(end) is int for end in ends) and ends and not any(identifier(end) in ids for end in ends):
         # Early networkx and D3 give an edge's ends as indices into the list of nodes.
         nodes = [Item(where, {"name": node.get("id"), **node, "id": i}) for i, (where, node) in enumerate(nodes)]
-    add_graph(draft, {**parts, **graph}, nodes, edges, parts.get("directed") is True)
+    add_graph(draft, {**parts, **graph}, nodes, edges, parts.get("directed") is True, hints)
     if graph.get("demands") is not None:
         _add_demands(draft, graph["demands"], location / "graph" / "demands")
     elif parts.get("demands") is not None:
@@ -49,15 +50,17 @@ def _add_demands(draft: Draft, demands: Any, location: Location) -> None:
     else:
         rows = [(location / i, row) for i, row in enumerate(listed(demands, "the demands", location))]
     for where, row in rows:
+        unit = ""
         if isinstance(row, dict):
             entry = _folded(row)
             row = [entry[key] for keys in _DEMAND_KEYS for key in keys if key in entry]
             row = row if all(entry.keys() & keys for keys in _DEMAND_KEYS) else entry
-            draft.ignore("other keys of", "demand", len(entry.keys() - {"id"}) > 3)
+            unit = str(entry.get("unit") or entry.get("units") or "")
+            draft.ignore("other keys of", "demand", len(entry.keys() - {"id", "unit", "units"}) > 3)
         if not isinstance(row, list) or len(row) != 3:
             raise located(where, f"a demand must be an origin, a destination and a value, not {excerpt(row)}")
         origin, destination = (draft.ids.get(identifier(end), end) for end in row[:2])
-        draft.add_demand(where, origin, destination, row[2])
+        draft.add_demand(where, origin, destination, row[2], unit)
 
 
 def _items(parts: dict[str, Any], key: str, location: Location, limit: int) -> list[Item]:

@@ -5,22 +5,21 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from math import asin, cos, dist, radians, sin, sqrt
 from numbers import Integral
 from typing import Literal
 
 from cmlnd._text import count, excerpt, some
 from cmlnd.errors import InputError
-from cmlnd.exact.numbers import Number, amount, exact, positive, require_at_most, spell, whole
+from cmlnd.exact.numbers import Number, amount, positive, require_at_most, spell, whole
 from cmlnd.io.files.text import at, located
-from cmlnd.io.networks.draft import Draft, DraftDemand, DraftLink
+from cmlnd.io.networks.draft import Draft, DraftDemand, priced
+from cmlnd.io.networks.lengths import lengths
 from cmlnd.problem import Instance, Link, Node, limits
 from cmlnd.problem.instance import node_name
 from cmlnd.problem.recipes import DEFAULT_SUBBANDS, DEFAULT_UNIT_COST, largest_demands, paper_costs, random_demands
 
 SNDLIB_DEMANDS = 10
 RANDOM_CAPACITY = 100
-EARTH_RADIUS_KM = 6371
 
 
 @dataclass(frozen=True)
@@ -38,6 +37,7 @@ class Options:
     fibre_cost: Number | None = None
     cost_per_km: Number | None = None
     virtual_nodes: Iterable[Node] | None = None
+    default_length: Number | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.demands, Integral | None) and not (
@@ -140,21 +140,27 @@ class Options:
         return costs
 
     def _links(self, draft: Draft, notes: list[str]) -> list[Link]:
+        default = None if self.default_length is None else amount(self.default_length, "the default length")
         if self.cost_per_km is not None:
             base = amount(0 if self.fibre_cost is None else self.fibre_cost, "the fibre cost")
             rate = amount(self.cost_per_km, "the cost per km")
-            return [Link(*link[:2], base + rate * km) for link, km in zip(draft.links, _lengths(draft, notes))]
+            kms = lengths(draft, draft.links, default, notes)
+            return [Link(*link[:2], base + rate * km) for link, km in zip(draft.links, kms)]
         if self.fibre_cost is not None:
             return [Link(*link[:2], amount(self.fibre_cost, "the fibre cost")) for link in draft.links]
-        if not draft.strict and (unpriced := sum(link.cost is None for link in draft.links)):
+        costs = {link[:2]: link.cost for link in draft.links}
+        if rated := [link for link in draft.links if link.cost_per_km is not None]:
+            for link, km in zip(rated, lengths(draft, rated, default, notes)):
+                costs[link[:2]] = priced(link.cost, link.cost_per_km or Fraction(0), km)
+        if not draft.strict and (unpriced := sum(cost is None for cost in costs.values())):
             unused = "; give a cost per km to use the lengths" if any(link.length for link in draft.links) else ""
             notes.append(f"assumed a fibre cost of 1 on {count(unpriced, 'link')}{unused}")
-        return [Link(*link[:2], Fraction(1) if link.cost is None else link.cost) for link in draft.links]
+        return [Link(*ends, Fraction(1) if cost is None else cost) for ends, cost in costs.items()]
 
 
 def _fitting(demands: list[DraftDemand], capacity: Fraction) -> list[DraftDemand]:
     if over := [demand for demand in demands if demand.value > capacity]:
-        origin, destination, value, location = max(over, key=lambda demand: demand.value)
+        origin, destination, value, location, _ = max(over, key=lambda demand: demand.value)
         raise located(
             location,
             f"the demand of {spell(value)} from {origin!r} to {destination!r} is above the capacity {spell(capacity)}"
@@ -175,31 +181,3 @@ def _split(demands: list[DraftDemand], capacity: Fraction, notes: list[str]) -> 
         pieces = total - len(demands) + over
         notes.append(f"split {count(over, 'demand')} above the capacity into {pieces:,}: full subbands, then the rest")
     return parts
-
-
-def _lengths(draft: Draft, notes: list[str]) -> list[Fraction]:
-    """Each link's stated length, or else the distance between its ends."""
-    on_earth = (
-        all(abs(x) <= 360 and abs(y) <= 90 for x, y in draft.positions.values()) and draft.geographic is not False
-    )
-
-    def measure(link: DraftLink) -> Fraction:
-        for node in link[:2]:
-            if node not in draft.positions:
-                raise located(
-                    link.location, f"the link has no length and {node!r} has no position, so it has no cost per km"
-                )
-        ends = draft.positions[link.source], draft.positions[link.target]
-        with at(link.location):
-            return exact(f"{(_great_circle if on_earth else dist)(*ends):.{0 if on_earth else 3}f}", "the length")
-
-    if measured := sum(link.length is None for link in draft.links):
-        how = "longitude and latitude, to the nearest km" if on_earth else "km on a plane, to the nearest metre"
-        notes.append(f"measured {count(measured, 'link')} from positions taken as {how}")
-    return [measure(link) if link.length is None else link.length for link in draft.links]
-
-
-def _great_circle(start: tuple[float, float], end: tuple[float, float]) -> float:
-    x1, y1, x2, y2 = map(radians, (*start, *end))
-    haversine = sin((y2 - y1) / 2) ** 2 + cos(y1) * cos(y2) * sin((x2 - x1) / 2) ** 2
-    return 2 * EARTH_RADIUS_KM * asin(min(1.0, sqrt(haversine)))

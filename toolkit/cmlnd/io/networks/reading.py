@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import gc
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Literal
 
-from cmlnd._text import excerpt
-from cmlnd.errors import InputError
 from cmlnd.exact.numbers import Number
 from cmlnd.io.files.text import FilePath
 from cmlnd.io.networks.combine import combine
 from cmlnd.io.networks.draft import Draft, DraftDemand, DraftLink
+from cmlnd.io.networks.hints import Hints
 from cmlnd.io.networks.options import Options
 from cmlnd.io.networks.recognise import read_parts
 from cmlnd.io.networks.small import small_path
@@ -48,15 +47,25 @@ def read(
     virtual_nodes: Iterable[Node] | None = None,
     encoding: str | None = None,
     decimal: Literal[".", ","] | None = None,
+    columns: Mapping[str | int, str] | None = None,
+    sheets: Iterable[str] | None = None,
+    header: bool | None = None,
+    blanks: Iterable[str] | None = None,
+    length_unit: str | None = None,
+    traffic_unit: str | None = None,
+    coordinates: Literal["plane", "sphere"] | None = None,
+    default_length: Number | None = None,
 ) -> Instance:
     """The instance in a file, or in a topology file and a demand file. The format is told from the content.
 
-    An option overrides what the files say. The instance's `notes` say what was merged, assumed or ignored.
+    An option overrides what the files say. The instance's `notes` say how each column was understood, and what was
+    merged, assumed or ignored.
 
     Parameters
     ----------
     source : path or str
-        A file (our JSON, SNDlib, GML, GraphML, node-link JSON, CSV or xlsx), "sndlib:NAME" or "small:NAME".
+        A file (our JSON, SNDlib, GML, GraphML, node-link JSON, GNPy, Net2Plan, an edge list, CSV or Excel),
+        "sndlib:NAME" or "small:NAME".
     *more : path or str
         Further sources, such as the demands for a topology.
     demands : int or "all", optional
@@ -85,6 +94,25 @@ def read(
         The files' encoding, where they leave it in doubt.
     decimal : {".", ","}, optional
         The decimal mark of a table, where it is in doubt.
+    columns : mapping, optional
+        What columns or edge attributes mean, as in ``{"Peak": "value", "links.txt:3": "length"}``. A key is a heading
+        or a number from 1, after "FILE:" or "SHEET:" if it is for one table. Links have a "source", "target", "cost",
+        "cost_per_km" and "length"; demands an "origin", "destination", "value" and "count"; either a "unit"; and nodes
+        a "node", "longitude", "latitude", "x", "y" and "roadm". "ignore" leaves a column out.
+    sheets : iterable of str, optional
+        The only sheets of a workbook, or layers of a Net2Plan file, to read.
+    header : bool, optional
+        Whether a first line that could be data is a header or a line of counts instead.
+    blanks : iterable of str, optional
+        Texts, such as "NaN", that mean that a cell has no entry.
+    length_unit : {"km", "m", "mi", "nmi", "ft"}, optional
+        The unit of lengths, and of positions on a plane, where a file states none. The default is km.
+    traffic_unit : {"b/s", "kb/s", "Mb/s", "Gb/s", "Tb/s"}, optional
+        The unit of demands that state none. Demands in one unit keep their numbers, and mixed units become Gb/s.
+    coordinates : {"plane", "sphere"}, optional
+        Whether positions are x and y, or degrees of longitude and latitude.
+    default_length : number, optional
+        The km for which a link is priced if it has no length and cannot be measured.
 
     Examples
     --------
@@ -103,9 +131,11 @@ def read(
         fibre_cost,
         cost_per_km,
         virtual_nodes,
+        default_length,
     )
+    hints = Hints(encoding, decimal, columns, sheets, header, blanks, length_unit, traffic_unit, coordinates)
     with _collector_paused():
-        return options.apply(gather([source, *more], encoding=encoding, decimal=decimal))
+        return options.apply(gather([source, *more], hints))
 
 
 def small_instance(name: str) -> Instance:
@@ -125,10 +155,8 @@ def small_instance(name: str) -> Instance:
 
 
 @_collector_paused()
-def gather(sources: Sequence[FilePath], *, encoding: str | None = None, decimal: str | None = None) -> Draft:
+def gather(sources: Sequence[FilePath], hints: Hints) -> Draft:
     """What `sources` hold together, with names checked and parallel links merged."""
-    if decimal not in (None, ".", ","):
-        raise InputError(f"the decimal mark must be '.' or ',', not {excerpt(decimal)}")
     notes: list[str] = []
     parts: list[Draft | Table] = []
     for source in sources:
@@ -136,10 +164,9 @@ def gather(sources: Sequence[FilePath], *, encoding: str | None = None, decimal:
         if colon and kind.lower() == "sndlib":
             parts.append(_sndlib_draft(name))
         else:
-            parts += read_parts(
-                small_path(name) if colon and kind.lower() == "small" else source, encoding, decimal, notes
-            )
-    draft = combine(parts)
+            parts += read_parts(small_path(name) if colon and kind.lower() == "small" else source, hints, notes)
+    hints.check()
+    draft = combine(parts, hints)
     draft.notes = list(dict.fromkeys([*notes, *draft.notes]))
     return draft
 

@@ -16,6 +16,7 @@ from cmlnd.io.files import exact_json
 from cmlnd.io.files.text import HEAD, MAX_NESTING, at, located
 from cmlnd.io.networks import instance_json
 from cmlnd.io.networks.draft import Draft
+from cmlnd.io.networks.hints import Hints
 from cmlnd.problem import Instance, Node, limits
 
 LINK_FIGURES = ("the capacities, modules and costs of", "link")
@@ -28,6 +29,7 @@ _LIMITS = {"NODES": limits.MAX_NODES, "LINKS": limits.MAX_LINKS, "DEMANDS": limi
 _MAX_LINE = 1_000_000  # characters
 _HEADER = re.compile(r"^[ \t]*\?[ \t]*SNDlib.*", re.I | re.M)
 _COMMENT = re.compile(r"(?<![^\s()])#.*")
+_UNIT = re.compile(r"^[ \t]*unit[ \t]*=[ \t]*(\w+)", re.M)
 _NAME = re.compile(r"^#[ \t]*network[ \t]+(\S+)[ \t]*$", re.M)
 _OURS = re.compile(r"^#[ \t]*cmlnd:(.*)", re.M)
 _FIGURE = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?|unlimited|[()]", re.I)
@@ -36,7 +38,7 @@ _ZERO = re.compile(r"[0.()]+")
 _Record = tuple[int, str]  # the line, and its words with single spaces between them
 
 
-def from_text(text: str, file: str) -> Draft | None:
+def from_text(text: str, file: str, hints: Hints) -> Draft | None:
     if not _NATIVE.search(text, 0, HEAD):
         return None
     _check_header(text, file)
@@ -64,9 +66,10 @@ def from_text(text: str, file: str) -> Draft | None:
         cost = figures[2] if ours and figures[2:] else None
         draft.add_link(location, u, v, cost)
         draft.ignore(*LINK_FIGURES, not ours and not all(map(_ZERO.fullmatch, figures)))
+    unit = _UNIT.search(text, 0, HEAD)
     for location, words in _records(sections, "DEMANDS", file):
         origin, destination, figures = _ends(words, names, location, "demand")
-        draft.add_demand(location, origin, destination, _traffic(figures, draft, location))
+        draft.add_demand(location, origin, destination, _traffic(figures, draft, location), unit[1] if unit else "")
     draft.ignore(*PATHS, len(sections.get("ADMISSIBLE_PATHS", ())))
     return draft
 

@@ -6,12 +6,13 @@ from cmlnd.exact.numbers import amount
 from cmlnd.io.files.text import at, located
 from cmlnd.io.files.tree import Element
 from cmlnd.io.networks.draft import Draft
+from cmlnd.io.networks.hints import Hints
 from cmlnd.io.networks.sndlib_native import HOP_LIMITS, LINK_FIGURES, PATHS
 
 _LINK_FIGURES = {"preinstalledmodule", "routingcost", "setupcost", "additionalmodules"}
 
 
-def from_xml(root: Element, file: str) -> Draft | None:
+def from_xml(root: Element, file: str, hints: Hints) -> Draft | None:
     if root.tag != "network":
         return None
     draft = Draft(file, "SNDlib XML", from_sndlib=True)
@@ -26,6 +27,7 @@ def from_xml(root: Element, file: str) -> Draft | None:
         location = f"{file}, line {link.line}"
         draft.add_link(location, _required(link, "source", location), _required(link, "target", location))
         draft.ignore(*LINK_FIGURES, any(child.tag in _LINK_FIGURES for child in link.children))
+    traffic = next((meta.value("unit") for meta in root.all("meta")), None) or ""
     for demand in root.descendants("demand"):
         location = f"{file}, line {demand.line}"
         origin, destination, text = (_required(demand, key, location) for key in ("source", "target", "demandValue"))
@@ -33,7 +35,7 @@ def from_xml(root: Element, file: str) -> Draft | None:
         if unit := demand.value("routingunit"):
             with at(location):
                 value = amount(unit, "the routing unit") * amount(text, "a demand's value")
-        draft.add_demand(location, origin, destination, value)
+        draft.add_demand(location, origin, destination, value, traffic)
         draft.ignore(*HOP_LIMITS, (demand.value("maxpathlength") or "UNLIMITED").upper() != "UNLIMITED")
         draft.ignore(*PATHS, any(paths.children for paths in demand.all("admissiblepaths")))
     for section in (*root.children, *(part for outer in root.all("networkstructure") for part in outer.children)):

@@ -1,4 +1,4 @@
-"""Reading and writing polytopes, in PORTA's and cdd's formats."""
+"""Reading and writing polytopes, in the formats of PORTA and cdd, and reading PANDA's."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from cmlnd.errors import InputError
 from cmlnd.exact.row import Row
 from cmlnd.io.files.atomic import check_writable, write_text
 from cmlnd.io.files.text import FilePath, as_path, at, read_text
-from cmlnd.io.polytopes import cdd, porta
+from cmlnd.io.polytopes import cdd, panda, porta
 from cmlnd.polyhedra import Hull, LinearSystem, PointSet
 from cmlnd.polyhedra.base import BasePolytope
 
@@ -19,7 +19,7 @@ _BEGIN = re.compile(r"^[^\S\n]*begin(?=[^\S\n]*$|[^\S\n]+[0-9*])", re.IGNORECASE
 
 
 def read_polytope(path: FilePath, *, integer: bool = False, encoding: str | None = None) -> PointSet | LinearSystem:
-    """The points or the rows in a file of PORTA, cdd or lrs.
+    """The points or the rows in a file of PORTA, PANDA, cdd or lrs.
 
     Parameters
     ----------
@@ -51,12 +51,14 @@ def read_polytope(path: FilePath, *, integer: bool = False, encoding: str | None
         text = read_text(path, encoding=encoding or "latin-1")
     dimension, begin = porta.DIMENSION.search(text), _BEGIN.search(text)
     with at(path):
-        if not dimension and not begin:
+        is_panda = not begin and panda.claims(text, bool(dimension))
+        if not dimension and not begin and not is_panda:
             raise InputError(
-                "this is neither a PORTA file (with a line 'DIM = n') nor a cdd file (with a line 'begin')"
+                "this is neither a PORTA file (with a line 'DIM = n'), a cdd file (with a line 'begin') "
+                "nor a PANDA file (starting with a line such as 'Names' or 'Vertices')"
             )
         is_porta = dimension and (not begin or "_SECTION" in text.upper())
-        found = (porta if is_porta else cdd).loads(text, as_path(path).name, integer)
+        found = (panda if is_panda else porta if is_porta else cdd).loads(text, as_path(path).name, integer)
         if integer and isinstance(found, PointSet):
             raise InputError("integer solutions are those of a file of rows, but this one has points")
         return found
@@ -122,4 +124,5 @@ def holds_polytope(path: str) -> bool:
         text = read_text(path, encoding="latin-1") if source.is_file() else ""
     except (InputError, OSError):
         return False
-    return bool(porta.DIMENSION.search(text) or (_BEGIN.search(text) and re.search(r"(?im)^end\b", text)))
+    is_cdd = _BEGIN.search(text) and re.search(r"(?im)^end\b", text)
+    return bool(porta.DIMENSION.search(text) or is_cdd or panda.claims(text, False))

@@ -1,10 +1,10 @@
-"""Excel workbooks, with links, demands and nodes each on a sheet of their own."""
+"""The sheets of an Excel workbook, new (xlsx) or old (xls)."""
 
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from decimal import Decimal
-from io import BytesIO
+from io import BytesIO, StringIO
 from itertools import repeat
 from typing import Any
 
@@ -12,34 +12,48 @@ from cmlnd.errors import InputError, LimitError
 from cmlnd.exact.numbers import require_at_most
 from cmlnd.io.files.cells import MAX_CELLS, MAX_ROWS, Cell, Sheet, SheetRow
 from cmlnd.io.files.text import MAX_FILE_BYTES, at, located
-from cmlnd.io.networks.headers import find_layout, plain_list
-from cmlnd.io.networks.tables import Table
+
+XLSX, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 _MAX_OTHER_ELEMENTS = 1_000_000
 
+Choice = Callable[[dict[str, bool]], Collection[str]]
 
-def read_xlsx(data: bytes, file: str, decimal: str | None, notes: list[str]) -> list[Table]:
+
+def read_sheets(data: bytes, file: str, choose: Choice) -> list[Sheet]:
+    """The sheets that are not empty. `choose` is told which are visible, and gives the titles to read."""
+    old = data.startswith(XLS)
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are of no use here
-            sheets = list(_sheets(data, file, notes))
+            return [sheet for sheet in (_old_sheets if old else _sheets)(data, file, choose) if sheet.rows]
     except (InputError, MemoryError):
         raise
-    except Exception as error:  # openpyxl has no exception of its own for a damaged file
-        raise located(file, f"not a readable xlsx workbook ({' '.join(str(error).split()):.80})") from None
-    layouts = [find_layout(sheet) for sheet in sheets]
-    tables = []
-    for sheet, layout in zip(sheets, layouts):
-        if layout is None and (layout := plain_list(sheet)) and len(layout.columns) == 2:
-            # Two columns with no header are as often a sheet of settings or remarks.
-            layout = layout if len(sheets) == 1 or Table(sheet, layout, decimal).named_for == "links" else None
-        if layout:
-            tables.append(Table(sheet, layout, decimal))
-        else:
-            notes.append(f"ignored the sheet {sheet.title!r}, which has no table of links, demands or nodes")
-    return tables
+    except Exception as error:  # neither library has one exception for a damaged file
+        cause = f"not a readable {'xls' if old else 'xlsx'} workbook ({' '.join(str(error).split()):.80})"
+        raise located(file, cause + "; save it as xlsx or CSV, with no password" * old) from None
 
 
-def _sheets(data: bytes, file: str, notes: list[str]) -> Iterator[Sheet]:
+def _old_sheets(data: bytes, file: str, choose: Choice) -> Iterator[Sheet]:
+    import xlrd
+
+    def content(cell: Any) -> Cell:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return str(xlrd.error_text_from_code[cell.value])
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return str(xlrd.xldate_as_datetime(cell.value, book.datemode))
+        return _cell(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
+
+    book = xlrd.open_workbook(file_contents=data, logfile=StringIO(), ragged_rows=True)
+    with at(file):
+        require_at_most(sum(page.row_len(i) for page in book.sheets() for i in range(page.nrows)), MAX_CELLS, "cells")
+    for title in choose({page.name: not page.visibility for page in book.sheets()}):
+        sheet = Sheet(file, title=title)
+        for number, row in enumerate(book.sheet_by_name(title).get_rows(), 1):
+            sheet.add(number, list(map(content, row)))
+        yield sheet
+
+
+def _sheets(data: bytes, file: str, choose: Choice) -> Iterator[Sheet]:
     from openpyxl import load_workbook  # slow to import, and only workbooks need it
 
     with at(file):
@@ -47,11 +61,8 @@ def _sheets(data: bytes, file: str, notes: list[str]) -> Iterator[Sheet]:
     book = load_workbook(BytesIO(data), read_only=True, data_only=True, keep_links=False)
     formulas = load_workbook(BytesIO(data), read_only=True, keep_links=False) if has_formulas else None
     cells = 0
-    for page in book.worksheets:
-        if page.sheet_state != "visible":
-            notes.append(f"ignored the hidden sheet {page.title!r}")
-            continue
-        sheet = Sheet(file, title=page.title)
+    for title in choose({page.title: page.sheet_state == "visible" for page in book.worksheets}):
+        page, sheet = book[title], Sheet(file, title=title)
         typed = repeat(()) if formulas is None else _rows(formulas[page.title])
         for number, (row, entered) in enumerate(zip(_rows(page), typed), 1):
             cells += len(row)
@@ -62,8 +73,7 @@ def _sheets(data: bytes, file: str, notes: list[str]) -> Iterator[Sheet]:
                     location = sheet.location(SheetRow(number, []), column)
                     raise located(location, "this formula has no saved value; open the workbook and save it again")
             sheet.add(number, [_cell(cell.value) for cell in row])
-        if sheet.rows:
-            yield sheet
+        yield sheet
 
 
 def _inspect(data: bytes) -> bool:
