@@ -3,6 +3,8 @@
 from fractions import Fraction
 from pathlib import Path
 
+import openpyxl
+
 import cmlnd
 
 NETWORKS = Path(__file__).parent / "data" / "networks"
@@ -44,3 +46,27 @@ def read_with_partner(name, path, **options):
 
 def noted(instance, words):
     return any(words in note for note in instance.notes)
+
+
+def workbook(folder, **sheets):
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(folder / "book.xlsx")
+    return folder / "book.xlsx"
+
+
+def read_texts(folder, *texts, **options):
+    """Read files named 1.txt, 2.txt, …, which tell nothing of what they hold."""
+    return cmlnd.read(*(saved(folder, text, f"{i}.txt") for i, text in enumerate(texts, 1)), **options)
+
+
+def costs(instance):
+    """Each link's cost, by its ends in order, as in "AB"."""
+    return {"".join(sorted(link[:2])): float(link.cost) for link in instance.links}
+
+
+def traffic(instance):
+    return sorted((origin + destination, float(value)) for origin, destination, value in instance.demands)

@@ -2,13 +2,12 @@ import datetime
 import re
 from fractions import Fraction
 
-import openpyxl
 import pandas as pd
 import pytest
 
 import cmlnd
 from cmlnd import InputError
-from samples import ALPS, DEMANDS, NETWORKS, content, noted, saved, text_of
+from samples import ALPS, DEMANDS, NETWORKS, content, noted, saved, text_of, workbook
 
 LIST, MATRIX, LINKS = text_of("demands.csv"), text_of("matrix.csv"), text_of("links.csv")
 BODY = LIST.partition("\n")[2]
@@ -22,16 +21,6 @@ def european(text):
 
 def demands_in(folder, text, **options):
     return cmlnd.read(NETWORKS / "alps.gml", saved(folder, text), **options)
-
-
-def workbook(folder, **sheets):
-    book = openpyxl.Workbook()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(folder / "book.xlsx")
-    return folder / "book.xlsx"
 
 
 LAYOUTS = {

@@ -26,10 +26,10 @@ ROLE_OF = {"origin": "source", "destination": "target", "longitude": "x", "latit
 # A heading is one of these, less any filler. Earlier words win over later ones.
 _PHRASES = {
     "source": "source origin from src orig start a_end node_a node_1 site_a site_1 city_a city_1 end_1 u s o "
-    "origine origen origem de von quelle ingress end_a endpoint_a endpoint_1 sources origins",
+    "origine origen origem de von quelle ingress end_a endpoint_a endpoint_1 sources origins sender",
     "target": "target destination to dst dest end sink b_end z_end node_b node_2 node_z site_b site_2 site_z "
     "city_b city_2 end_2 v t d destino vers nach ziel egress end_b end_z endpoint_b endpoint_z endpoint_2 "
-    "targets destinations",
+    "targets destinations receiver",
     "node": "node name label city site id",
     "x": "longitude lon long lng x easting",
     "y": "latitude lat y northing",
@@ -41,13 +41,14 @@ _PHRASES = {
 _WORDS = {
     "value": "value traffic volume demand demands amount valeur trafic demande wert bedarf valor",
     "cost": "cost costs price cout kosten coste prix preis",
-    "length": "length distance dist km longueur lange miles mileage mi metres meters kilometres kilometers",
-    "rate": "bandwidth bitrate datarate rate size throughput bw",
+    "length": "length distance dist len km longueur lange miles mileage mi metres meters kilometres kilometers",
+    "rate": "bandwidth bitrate datarate rate size throughput bw load",
 }
 _FILLER = {"node", "id", "name", "city", "site"}
 _AXIS_FILLER = {"coord", "coordinate", "pos", "position", "deg", "degrees", *units.KM}
 _UNIT = {"unit", "units", "uom"}
 _MONEY = re.compile(r"[€$£¥]|(?<![a-z])k?(eur|euros?|usd|gbp|chf|capex|opex)(?![a-z])", re.I)
+_EQUIPMENT = {"line", "link", "port", "channel", "max", "maximum"}
 _NO_TRAFFIC = {"delay", "latency", "loss", "gain", "hops", "priority", "time", "duration", "year", "error", "growth"}
 
 
@@ -75,6 +76,8 @@ def roles(heading: str) -> dict[str, int]:
         spelt = [*phrases, axis] if role in ("x", "y") else phrases
         if places := [i for i, phrase in enumerate(known.split()) if phrase in spelt]:
             found[role] = 2 * places[0] + ("id" in parts)
+    if re.fullmatch(r"(?i)(#|n[or]\.?|num(ber)?) ?(of )?(demands|circuits|services|requests)", heading):
+        return {"count": 0}
     if LABELS & set(parts) or re.search(r"(?i)[(\[](#|id|no\.?)[)\]]", heading):
         return found
     figures = {
@@ -82,8 +85,8 @@ def roles(heading: str) -> dict[str, int]:
         for role, known in _WORDS.items()
         if (places := [i for i, word in enumerate(known.split()) if word in parts])
     }
-    if units.per_km(heading):  # a price, or something like the loss in dB/km
-        return found | ({"cost_per_km": 0} if figures.keys() & {"cost", "rate"} or _MONEY.search(heading) else {})
+    if units.per_km(heading) and not re.match(r"(?i)(length|distance) ?/", heading):
+        return found | ({"cost_per_km": 0} if is_cost_per_km(heading) else {})  # or else it is like a loss in dB/km
     if _UNIT & set(parts):
         return found | ({"unit": 0} if parts[-1] in _UNIT and "cost" not in figures else {})
     if "x" in found or "y" in found:
@@ -95,6 +98,22 @@ def roles(heading: str) -> dict[str, int]:
     if _NO_TRAFFIC & set(parts):
         figures.pop("rate", None)
     return found | figures
+
+
+def is_cost_per_km(text: str) -> bool:
+    priced = {*_WORDS["cost"].split(), "rate"} & set(words(text)) or _MONEY.search(text) or "cost" in text.casefold()
+    return bool(priced and units.per_km(text))
+
+
+def ends_in(text: str) -> list[str]:
+    """The roles of the words in `text` that name an end, in order.
+
+    >>> ends_in("Destination PoP"), ends_in("to/from")
+    (['target'], ['target', 'source'])
+    """
+    parts = words(re.sub(r"[(\[]", " ", text))
+    parts = [part for part in parts if part[1:] or [len(other) for other in parts] == [1, 1]]
+    return [role for part in parts for role in roles(part) if role in ENDS]
 
 
 def ranks(row: SheetRow, given: Mapping[int, str]) -> Ranks:
@@ -126,40 +145,42 @@ def choose_value(sheet: Sheet, header: SheetRow, rows: list[SheetRow], found: Ra
 
     taken = {*columns.values(), *(column for choices in found.values() for rank, column in choices if rank < 0)}
     rates = [column for _, column in found.get("rate", ()) if column not in taken and numeric(column)]
-    spare = [
+    first_end = min(columns[end] for end in ENDS)
+    numbers = [
         column
         for column, cell in enumerate(header.cells[:200])
-        if column > min(columns[end] for end in ENDS) and column not in taken and cell != "" and numeric(column)
-        if not (LABELS | _NO_TRAFFIC) & set(words(cell)) and not roles(str(cell)).keys() & {"count", "unit"}
+        if column > first_end and column not in taken and cell != "" and numeric(column)
+        if not {"id", "no", "index"} & set(words(cell))
     ]
+    spare = [column for column in numbers if not (LABELS | _NO_TRAFFIC) & set(words(header.get(column)))]
     if (value := columns.get("value")) is None:
         check_spelling(sheet, header, taken)
-        figures = rates or ([] if columns.keys() & LINK_FIGURES else spare)
+        figures = rates or ([] if columns.keys() & LINK_FIGURES or numbers[1:] else spare)
         if len(figures) == 1:
             columns["figure"] = figures[0]
+        elif not figures and "count" in columns and min(found["count"])[0] >= 0 and not columns.keys() & LINK_FIGURES:
+            columns["figure"] = columns.pop("count")
         return
     if (-1, value) in found["value"]:
         return
     others = rates or spare
     if numeric(value):
-        # A column headed "demand" may number the demands.
+        # A column headed "demand" may number the demands, or count them.
         heading, entries = str(header.get(value)), [str(row.get(value)) for row in rows if row.get(value) != ""]
-        if {"demand", "demands", "demande"}.isdisjoint(words(heading)) or words(heading)[1:]:
-            return
         if units.traffic_unit_in(heading) or not all(entry.isdecimal() and len(entry) < 20 for entry in entries):
             return
-        numbers = sorted(map(int, entries))
-        serial = len(numbers) > 1 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
-        leading = value < min(columns[end] for end in ENDS) and len(set(numbers)) == len(numbers)
-        if not (leading and (serial or others)) and not (serial and rates):
+        vague = words(heading) in (["demand"], ["demands"], ["demande"])
+        rivals = [column for column in rates if not _EQUIPMENT & set(words(header.get(column)))]
+        ids = sorted(map(int, entries))
+        serial = len(ids) > 1 and ids == list(range(ids[0], ids[0] + len(ids)))
+        leading = value < first_end and len(set(ids)) == len(ids)
+        if vague and leading and serial and not others:
+            cause = f"this column seems to number the demands; if not, give {column_option(sheet, value, 'value')}"
+            raise located(sheet.location(header, value), cause)
+        if not (vague and leading and (serial or rivals)):
+            if (vague and (rivals or (leading and others))) or (rivals and serial and "value" not in words(heading)):
+                raise _either(sheet, header, value, (rivals or others)[0], "value")
             return
-        if not others:
-            settle = column_option(sheet, value, "value")
-            raise located(
-                sheet.location(header, value), f"this column seems to number the demands; if not, give {settle}"
-            )
-        if not (serial and leading) and not (rates and leading):
-            raise _either(sheet, header, value, others[0], "value")
     if others[1:]:
         raise _either(sheet, header, others[0], others[1], "value")
     if others:

@@ -11,7 +11,7 @@ from cmlnd.io.files.cells import Sheet
 from cmlnd.io.files.text import located
 from cmlnd.io.networks.draft import Draft, DraftDemand
 from cmlnd.io.networks.headers import Layout
-from cmlnd.io.networks.hints import Hints
+from cmlnd.io.networks.hints import Hints, column_option
 from cmlnd.io.networks.lists import Listing
 from cmlnd.io.networks.matrix import Matrix
 from cmlnd.io.networks.tables import Table
@@ -84,6 +84,11 @@ def _decided(parts: Sequence[Draft | Table]) -> list[Draft]:
     unnamed = [part for part in parts if isinstance(part, Matrix) and not part.names]
     drafts = {id(part): read(part) for part in parts if part not in unnamed}
     for matrix in unnamed:
+        if not parts[1:] and not matrix.holds and not matrix.link_evidence:
+            ways = [column_option(matrix.sheet, 0, end) for end in ("source", "origin")]
+            raise located(matrix.sheet, "this matrix has no names; give {} for links, or {} for demands".format(*ways))
+        if len(matrix.rows) != len(unnamed[0].rows):
+            raise located(matrix.sheet, f"this matrix has no names, and another size than {unnamed[0].sheet}")
         names = {name for draft in drafts.values() for name in (*draft.nodes, *draft.nodes_named)}
         for draft in drafts.values():
             names.update(*(link[:2] for link in draft.links), *(demand[:2] for demand in draft.demands))

@@ -30,14 +30,16 @@ def starts_with_counts(sheet: Sheet, rows: Sequence[SheetRow], header: bool | No
     if len(numbers) < 2 or not rows[1:]:
         return False
     names = _names(rows[1:])
-    agree = _node_count(numbers, names, len(rows) - 1) is not None
+    agree = _node_count(numbers, names, len(rows) - 1) == numbers[0]
     # As a link, it would be a loop, be cut off from the others, or leave a gap in the nodes' numbers.
     highest = max((int(name) for name in names if name.isdecimal()), default=0)
     ends = set(map(str, numbers[:2]))
     odd = len(ends) == 1 or ends.isdisjoint(names) or max(numbers[:2]) > highest + 1
     if agree and odd:
         return header is not False
-    if not agree and not (odd and numbers[0] == len(names) and numbers[1] > highest + 1):
+    if (not agree or (numbers[2:] and len(rows) < 5)) and not (
+        odd and numbers[0] == len(names) and numbers[1] > highest + 1
+    ):
         return False
     if header is None:
         cause = "this first line may count the nodes and links, or be a link; give --header to skip it, or --no-header"

@@ -96,7 +96,7 @@ def meaning(key: str) -> str | None:
     found = _LENGTH.fullmatch(key)
     if key in _LENGTHS or (found and units.length_unit(found[1])) or key == "miles":
         return "length"
-    if key.startswith(("cost", "price")) and units.per_km(key.replace("perkm", "_per_km")):
+    if key.startswith(("cost", "price")) and units.per_km(key):
         return "cost_per_km"
     return "cost" if key == "cost" else "unit" if re.fullmatch(r"((length|distance)_?)?units?", key) else None
 

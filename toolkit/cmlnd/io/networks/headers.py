@@ -9,7 +9,7 @@ from typing import Literal
 
 from cmlnd.io.files.cells import Cell, Sheet, SheetRow, is_number
 from cmlnd.io.files.text import located
-from cmlnd.io.networks.columns import ENDS, LABELS, SPELT_OUT, Ranks, check_spelling, ranks, roles, words
+from cmlnd.io.networks.columns import ENDS, LABELS, SPELT_OUT, Ranks, check_spelling, ends_in, ranks, words
 from cmlnd.io.networks.counts import counts_in
 from cmlnd.io.networks.draft import loose
 from cmlnd.io.networks.hints import Hints, column_option
@@ -53,29 +53,33 @@ def plain_layout(sheet: Sheet, hints: Hints) -> Layout | None:
     rows = [(index, row) for index, row in enumerate(sheet.rows) if row.cells[1:] and not is_remark(row)]
     if not rows:
         return None
+    numbered = hints.given(sheet, ())
+    may_be_matrix = numbered.keys() <= {0} and "node" not in numbered.values()
+    if may_be_matrix and (layout := _matrix_without_corner(sheet, rows)):
+        return layout
     width = Counter(len(row.cells) for _, row in reversed(rows[:HEADER_ROWS])).most_common(1)[0][0]
     while rows[1:] and counts_in(rows[0][1]) and (len(rows[0][1].cells) < width or not _numeric(rows[0][1])):
         del rows[0]
+    if may_be_matrix and (layout := _matrix_without_corner(sheet, rows)):
+        return layout
     (index, first), body = rows[0], [row for _, row in rows[1:HEADER_ROWS]]
-    numbered = hints.given(sheet, ())
-    if numbered.keys() <= {0} and _is_bare_matrix(sheet, [row for _, row in rows]):
-        return Layout("matrix", None, index, {"source": -1, "target": 0})
-    for _, row in rows[:5] if not numbered else ():
+    told = numbered or hints.given(sheet, first.cells, numbered=False)
+    for _, row in rows[:5] if not told else ():
         if not any(map(is_number, row.cells)):
             headed = any("_".join(words(cell)) in SPELT_OUT for cell in row.cells[:HEADER_ROWS])
             check_spelling(sheet, row, set(), needed=1 if headed else 2)
             if headed and len(ends := ranks(row, {}).keys() & ENDS) == 1:
                 missing = "target" if "source" in ends else "source"
                 raise located(sheet.location(row), f"no column is headed {missing!r}; name one with --column")
-    if not numbered:
+    if not told:
         if any(len(row.cells) != width for row in [first, *body]) or width > 3 or first.get(0) == "":
             return None
         if width == 3 and not any(is_quantity(row.cells[2]) for row in body or [first]):
             return None
     shape: Literal["list", "nodes"] = "nodes" if "node" in numbered.values() else "list"
-    if not _is_header(first, body, hints):
+    if (numbered or not told) and not _is_header(first, body, hints):
         return Layout(shape, None, index)
-    if not numbered and width == 3 and set(words(first.cells[0])) <= {*LABELS, "link", "edge", "demand", "row"}:
+    if not told and width == 3 and set(words(first.cells[0])) <= {*LABELS, "link", "edge", "demand", "row"}:
         ends_given = " ".join(column_option(sheet, column, end) for column, end in enumerate(ENDS, 1))
         raise located(sheet.location(first), f"the header does not say which columns have the nodes; try {ends_given}")
     return Layout(shape, index, index + 1)
@@ -134,25 +138,38 @@ def _is_header(first: SheetRow, body: list[SheetRow], hints: Hints) -> bool:
     return len(over_numbers) == 2 and not any(map(is_number, over_numbers)) and hints.header is not False
 
 
-def _is_bare_matrix(sheet: Sheet, rows: list[SheetRow]) -> bool:
-    size = len(rows)
-    if size < 2 or any(len(row.cells) != size for row in rows):
-        return False
-    if not all(is_number(cell) or is_blank(cell) for row in rows for cell in row.cells):
-        return False
+def _matrix_without_corner(sheet: Sheet, indexed: list[tuple[int, SheetRow]]) -> Layout | None:
+    """A square with nothing on its diagonal, and with names above it, beside it, or nowhere."""
+    start, rows = indexed[0][0], [row for _, row in indexed]
+    size, width = len(rows), max(len(row.cells) for row in rows)
+
+    def is_square(body: list[SheetRow], left: int) -> bool:
+        cells = (cell for row in body for cell in row.cells[left:])
+        return all(is_quantity(cell) or is_blank(cell) or str(cell).casefold() in NO_LINK for cell in cells)
+
+    def is_hollow(body: list[SheetRow], left: int) -> bool:
+        diagonal = [row.get(left + i) for i, row in enumerate(body)]
+        return all(is_zero(cell) or is_blank(cell) for cell in diagonal) and is_square(body, left)
+
+    if size > 3 and size == width + 1 == len(set(rows[0].cells) - {""}) + 1 and is_hollow(rows[1:], 0):
+        return Layout("matrix", start, indexed[1][0], {"source": -1, "target": 0})
+    if size > 1 and size == width - 1 and not any(is_number(row.cells[0]) for row in rows) and is_hollow(rows, 1):
+        return Layout("matrix", None, start, {"source": 0, "target": 1})
+    if size < 2 or size != width or not is_square(rows, 0):
+        return None
     top, side = list(map(str, rows[0].cells[1:])), [str(row.cells[0]) for row in rows[1:]]
-    numberings = [list(map(str, range(start, start + size - 1))) for start in (0, 1)]
-    if size > 2 and top == side and top in numberings and (size > 3 or is_zero(rows[2].cells[2])):
+    numberings = [list(map(str, range(first, first + size - 1))) for first in (0, 1)]
+    if size > 2 and top == side and top in numberings and (size > 3 or is_zero(rows[2].get(2))):
         cause = "this row may name the matrix's columns, or be its first; give the matrix names and an empty corner"
         raise located(sheet.location(rows[0]), cause)
-    if all(is_zero(row.cells[i]) or is_blank(row.cells[i]) for i, row in enumerate(rows)):
-        return True
+    if is_hollow(rows, 0):
+        return Layout("matrix", None, start, {"source": -1, "target": 0})
     # As a list, it would have loops, or nodes with names such as 2.5.
     no_list = any(row.cells[0] == row.cells[1] or not f"{row.cells[0]}{row.cells[1]}".isdecimal() for row in rows)
-    if size == 3 and no_list:
+    if size == 3 and no_list and len(rows[0].cells) == 3:
         cause = f"this may be a matrix or a list; give the matrix names, or give {column_option(sheet, 1, 'target')}"
         raise located(sheet.location(rows[0]), cause)
-    return False
+    return None
 
 
 def is_zero(cell: Cell) -> bool:
@@ -192,8 +209,11 @@ def _matrix(sheet: Sheet, index: int) -> Layout | None:
             return None
     if any(len(row.cells) > left + 1 + len(names) for row in body[:1]):
         return None
-    marked = corner == "" or any(roles(word).keys() & ENDS or word == "od" for word in words(corner) if word[1:])
-    headed = ranks(SheetRow(0, names), {}).keys() & {*ENDS, "value", "cost", "length", "rate"}
+    if sheet.separator == " " and len(header.cells) > len(body[0].cells) > 1:
+        return None
+    ends = ends_in(str(corner))
+    marked = corner == "" or bool(ends) or words(corner) == ["od"]
+    headed = not ends[1:] and ranks(SheetRow(0, names), {}).keys() & {*ENDS, "value", "cost", "length", "rate"}
     numbered_list = all(map(is_number, labels)) and not any(map(is_number, names))
     if (2 * shared > min(len(labels), len(names)) and (marked or names[1:])) or (
         marked and not headed and not numbered_list

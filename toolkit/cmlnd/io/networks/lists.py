@@ -15,7 +15,17 @@ from cmlnd.exact.numbers import require_at_most
 from cmlnd.io.files.cells import Cell, Numbers, Sheet, SheetRow, is_number
 from cmlnd.io.files.text import at, located
 from cmlnd.io.networks import units
-from cmlnd.io.networks.columns import ENDS, LINK_FIGURES, choose, choose_value, ranks, roles, words
+from cmlnd.io.networks.columns import (
+    ENDS,
+    LINK_FIGURES,
+    choose,
+    choose_value,
+    ends_in,
+    is_cost_per_km,
+    ranks,
+    roles,
+    words,
+)
 from cmlnd.io.networks.counts import counts_in, starts_with_counts, take_counts
 from cmlnd.io.networks.draft import Draft
 from cmlnd.io.networks.headers import BLANKS, Layout, headings, is_blank, is_remark, is_total
@@ -54,15 +64,19 @@ class Listing(Table):
             found = ranks(SheetRow(0, ["", "", *self.header.cells[2:]]), self.given)
         choose(sheet, self.header, found, (*ENDS, "value", *LINK_FIGURES, "count"), self.columns)
         free = [column for column in range(self.width) if column not in (*self.given, *self.columns.values())]
-        for end in ENDS:
+        backwards = [ends_in(str(self.header.get(column))) for column in free[:2]] == [["target"], ["source"]]
+        for end in reversed(ENDS) if backwards else ENDS:
             if end not in self.columns:
                 if not free:
                     raise located(sheet, f"no column is left for the {end}")
                 self.columns[end] = free.pop(0)
         self.unit_columns = [column for _, column in sorted(found.get("unit", ()))]
         self._take_units_row()
+        self._drop_commented_rows()
         if headed and self.header.cells:
             choose_value(sheet, self.header, self.rows, found, self.columns)
+        elif not free and "count" in self.columns and self.columns["count"] not in self.given:
+            self.columns["figure"] = self.columns.pop("count")
         elif len(free) == 1 and not self.columns.keys() & {"value", *LINK_FIGURES}:
             self.columns["figure"] = free[0]
 
@@ -80,6 +94,14 @@ class Listing(Table):
                 and units.per_km(str(joined[cost]))
             ):
                 self.columns["cost_per_km"] = self.columns.pop("cost")
+
+    def _drop_commented_rows(self) -> None:
+        """A # in front of a row takes it out, unless the nodes have such names."""
+        first, second = sorted(self.columns[end] for end in ENDS)
+        kept = [row for row in self.rows if not str(row.cells[0]).startswith("#")]
+        if first == 0 and 0 < len(kept) < len(self.rows) and not any(str(r.get(second))[:1] == "#" for r in self.rows):
+            self.skipped += len(self.rows) - len(kept)
+            self.rows = kept
 
     @property
     def holds(self) -> str | None:
@@ -100,7 +122,9 @@ class Listing(Table):
     @property
     def link_evidence(self) -> int:
         if self.header.cells:
-            return 2 * (words(self.header.get(self.columns["figure"]))[:1] in (["weight"], ["capacity"]))
+            return 2 * (
+                words(self.header.get(self.columns["figure"]))[:1] in (["weight"], ["capacity"], ["speed"], ["link"])
+            )
         unit = units.split_unit(self.rows[0].get(self.columns["figure"]))[1]
         if unit:
             return 2 * bool(units.length_unit(unit))
@@ -165,7 +189,12 @@ class Listing(Table):
                 raise located(
                     self.sheet.location(self.header, column), f"a fibre has no cost per traffic; give {settle}"
                 )
-        unit, unit_column = self._length_unit(self.header.get(length)), self._unit_column(length, "value")
+        if cost is not None and cost not in self.given and rate is None:
+            beside = {text for column in self.unit_columns for text in self._texts(column)}
+            if said := next(filter(is_cost_per_km, [*self.titles, *sorted(beside)]), None):
+                settle = " or ".join(column_option(self.sheet, cost, meaning) for meaning in ("cost_per_km", "cost"))
+                raise located(self.sheet, f"by {excerpt(said)}, the costs may be per km; give {settle}")
+        unit, unit_column = self._length_unit(self.header.get(length)), self._unit_column(length, "length")
         per = units.per_km(str(self.header.get(rate))) or Fraction(1)
         numbers = self._numbers(draft, (row.get(c) for row in self.rows for c in (cost, rate, length)))
         # Beside a cost per km, another cost may be the whole cost or a fixed part of it.
@@ -203,7 +232,7 @@ class Listing(Table):
         if repeats is not None and repeats not in self.given and any(str(r.get(repeats)) not in "1" for r in self.rows):
             settle = " or ".join(column_option(self.sheet, repeats, meaning) for meaning in ("count", "ignore"))
             raise located(self.sheet.location(self.header, repeats), f"this may repeat each demand; give {settle}")
-        unit, unit_column = self._traffic_unit(self.header.get(value)), self._unit_column(value, "length")
+        unit, unit_column = self._traffic_unit(self.header.get(value)), self._unit_column(value, "value")
         numbers = self._numbers(draft, (row.get(value) for row in self.rows))
         for row in self._entries(draft):
             ends = self._name(row, source, "source"), self._name(row, target, "target")
@@ -244,26 +273,25 @@ class Listing(Table):
             draft.named_xy = not draft.geographic
         return meanings
 
-    def _unit_column(self, column: int | None, other_role: str) -> int | None:
-        """The column with the unit of each entry of `column`: the next after it, unless that is another figure's."""
+    def _unit_column(self, column: int | None, role: str) -> int | None:
+        """The column with the unit of each length or value in `column`, told by its heading or else by its entries."""
         if column is None:
             return None
-        other = self.columns.get(other_role, self.columns.get("figure") if other_role == "value" else None)
-        owners = {other, self.columns.get("cost"), self.columns.get("cost_per_km")} - {None}
+        parse = units.length_unit if role == "length" else units.traffic_unit
+        others = {other for other in self.columns.values() if other != column}
+        figures = others - {self.columns[end] for end in ENDS}
         for unit in sorted(self.unit_columns, key=lambda unit: (unit not in self.given, unit < column, unit)):
-            own = roles(" ".join(words(self.header.get(unit))[:-1])).keys()
-            lengths = other_role == "value"
-            parse = units.length_unit if lengths else units.traffic_unit
-            if own and ("length" in own) != lengths:
+            owner = roles(" ".join(words(self.header.get(unit))[:-1])).keys()
+            if owner and ("length" in owner) != (role == "length"):
                 continue
-            if (
-                unit in self.given
-                or own
-                or unit - 1 not in owners
-                or any(parse(str(r.get(unit))) for r in self.rows[:100])
-            ):
+            if owner or unit in self.given or unit - 1 not in figures or any(map(parse, self._texts(unit))):
                 return unit
+        if column + 1 not in (*others, *self.given) and (texts := self._texts(column + 1)) and all(map(parse, texts)):
+            return column + 1
         return None
+
+    def _texts(self, column: int) -> set[str]:
+        return {str(row.get(column)) for row in self.rows} - {""}
 
     def _price(self, numbers: Numbers, row: SheetRow, column: int | None) -> Fraction | None:
         if column is None or row.get(column) in BLANKS or self.hints.is_blank(row.get(column)):
@@ -289,7 +317,10 @@ class Listing(Table):
         ends = [self.columns[role] for role in ENDS if role in self.columns]
         self._refuse_second_table(draft.holds, ends or [self.columns["node"]])
         for row in self.rows:
-            if any(row.get(column) == "" for column in ends) and any(map(is_total, row.cells)):
+            names = [row.get(column) for column in ends]
+            if ("" in names and any(map(is_total, row.cells))) or (
+                row is self.rows[-1] and self._is_total(names, ends)
+            ):
                 draft.ignore("the total in", "row")
                 continue
             if len(row.cells) > self.width:
@@ -298,6 +329,9 @@ class Listing(Table):
                     raise located(self.sheet.location(row), f"this row has more cells than the header{advice}")
                 draft.ignore("cells with no heading in", "row")
             yield row
+
+    def _is_total(self, names: list[Cell], ends: list[int]) -> bool:
+        return any(is_total(name) and sum(r.get(c) == name for r in self.rows for c in ends) == 1 for name in names[:1])
 
     def _refuse_second_table(self, holds: str, ends: list[int]) -> None:
         if self.hints.header is False:

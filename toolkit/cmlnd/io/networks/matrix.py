@@ -13,7 +13,7 @@ from cmlnd.io.files.atomic import plain_cell
 from cmlnd.io.files.cells import Sheet, SheetRow
 from cmlnd.io.files.text import at, located
 from cmlnd.io.networks import units
-from cmlnd.io.networks.columns import ENDS, roles, words
+from cmlnd.io.networks.columns import ENDS, ends_in, words
 from cmlnd.io.networks.draft import Draft, loose
 from cmlnd.io.networks.headers import BLANKS, NO_LINK, TICKS, Layout, is_blank, is_total, is_zero
 from cmlnd.io.networks.hints import Hints, column_option
@@ -22,7 +22,7 @@ from cmlnd.problem import limits
 
 _Entry = tuple[str, str, SheetRow, int]  # the names of a cell's row and column, and its place
 
-_LENGTHS = re.compile(r"distance|length", re.I)
+_LENGTHS = re.compile(r"distance|(?<!wave)length", re.I)
 _SIDE = re.compile(
     r"\b(row|col)(?:umn)?s?\W+(?:(?:are|is|the)\W+)*(\w+)|(\w+)\W+(?:(?:in|as|by|on|the)\W+)*(row|col)", re.I
 )
@@ -33,6 +33,8 @@ class Matrix(Table):
         super().__init__(sheet, layout, hints)
         self.left = layout.columns["source"]
         self.names = [plain_cell(str(name)) for name in self.header.cells[layout.columns["target"] :]]
+        if layout.header is None and self.left == 0:
+            self.names = [self._name(row, 0, "origin") for row in self.rows]
         self.corner = str(self.header.get(self.left)) if layout.columns["target"] > self.left >= 0 else ""
         self.first_column = hints.given(sheet, self.header.cells[: self.left + 1]).get(max(self.left, 0))
         if self.first_column not in (None, *ENDS, "origin", "destination"):
@@ -49,7 +51,7 @@ class Matrix(Table):
     @property
     def link_evidence(self) -> int:
         cells = {str(cell).casefold() for row in self.rows for cell in row.cells[self.left + 1 :]}
-        if all(is_blank(cell) or is_zero(cell) or loose(cell) in {"1", *TICKS, *NO_LINK} for cell in cells):
+        if cells & NO_LINK or all(is_blank(cell) or is_zero(cell) or loose(cell) in {"1", *TICKS} for cell in cells):
             return 2
         return int(any(_LENGTHS.search(title) and not self._traffic_unit("") for title in self.titles))
 
@@ -128,6 +130,12 @@ class Matrix(Table):
         for row in rows:
             if len(row.cells) > left + 1 + len(targets):
                 raise located(self.sheet.location(row), "this row has more cells than the header")
+        widths = [len(row.cells) for row in rows]
+        if rows[1:] and widths == list(range(widths[0], widths[0] - len(rows), -1)) and origins == targets[: len(rows)]:
+            for i, row in enumerate(rows):
+                if not is_zero(cell := row.get(left + 1 + i)) and not is_blank(cell):
+                    cause = "the rows seem to start at the diagonal; put empty cells in front of them"
+                    raise located(self.sheet.location(row), cause)
         self.size = len(set(origins) - totals) * len(set(targets) - totals)
         self.diagonal = len(set(origins) & set(targets) - totals)
         return [
@@ -162,26 +170,28 @@ class Matrix(Table):
         if self.first_column:
             return self.first_column == "destination"
         for title in [self.corner, *self.titles]:
+            if found := re.search(r"\bfrom (?:the |each )?(row|column)s? to\b", title, re.I):
+                return found[1].lower() == "column"
             for found in _SIDE.finditer(title[:500]):
                 word = found[2] or found[3]
-                if word.lower() not in ("from", "to") and (end := _ends(word)):
+                if word.lower() not in ("from", "to") and (end := ends_in(word)):
                     return (end[0] == "target") == ((found[1] or found[4]).lower() == "row")
-        corner = _ends(self.corner)
+        corner = ends_in(self.corner)
         if "↓" in self.corner and len(corner) == 2:
             before, _, after = self.corner.partition("↓")
             leads = self.corner.lstrip()[0] in "↓→"
-            return (_ends(after)[:1] if leads else _ends(before)[-1:]) == ["target"]
+            return (ends_in(after)[:1] if leads else ends_in(before)[-1:]) == ["target"]
         if len(corner) > 1:
             return corner[0] == "target"
         # A word alone in the row below the header or left of the matrix is the rows', and one above is the columns'.
         first = self.rows[0].cells
         beside = first if len(first) == self.left + 1 else first[: max(self.left, 0)]
         for cell in beside:
-            if len(words(cell)) == 1 and (end := _ends(str(cell))):
+            if len(words(cell)) == 1 and (end := ends_in(str(cell))):
                 return end[0] == "target"
         for row in self.above[-1:]:
             for cell in row.cells[self.left + 1 :]:
-                if len(words(cell)) <= 2 and len(end := _ends(str(cell))) == 1 and self.left >= 0:
+                if len(words(cell)) <= 2 and len(end := ends_in(str(cell))) == 1 and self.left >= 0:
                     return end[0] == "source"
         if corner and re.search("→|->", self.corner):
             return corner[0] == "source"
@@ -193,10 +203,3 @@ class Matrix(Table):
                     self.sheet.location(self.header, self.left), f"'to' may head the rows or the columns; give {settle}"
                 )
         return corner == ["target"]
-
-
-def _ends(text: str) -> list[str]:
-    """The roles of the words in `text` that name an end, in order."""
-    parts = words(re.sub(r"[(\[]", " ", text))
-    parts = [part for part in parts if part[1:] or len(parts) == 2]
-    return [role for part in parts for role in roles(part) if role in ENDS]

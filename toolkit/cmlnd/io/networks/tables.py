@@ -22,7 +22,7 @@ from cmlnd.problem import limits
 
 _NAMES = (
     (re.compile(r"demand|traffic", re.I), "demands"),
-    (re.compile(r"link|edge|fib(re|er)|adjacen|topolog|distance|length", re.I), "links"),
+    (re.compile(r"link|edge|fib(re|er)|adjacen|topolog|distance|(?<!wave)length", re.I), "links"),
     (re.compile(r"service|request", re.I), "demands"),
 )
 

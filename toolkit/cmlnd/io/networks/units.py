@@ -23,7 +23,7 @@ _LENGTHS = {
 }
 _LENGTH = "|".join(f"(?P<{unit}>{pattern})" for unit, pattern in _LENGTHS.items())
 _RATE = r"(?P<prefix>[kmgt]|kilo|mega|giga|tera|)(?:bps|b(?:its?)?[ _]?(?:/|per)[ _]?s(?:ec(?:ond)?)?|bits?|b_s)"
-_SHORT_RATE = re.compile(r"([kmgt])(?:b|e|be)?", re.I)
+_SHORT_RATE = re.compile(r"([mgt])(?:b|e|be)?", re.I)
 _BYTES = re.compile(r"[kKMGT]i?B(?:/s|ps)|(?i:\b[kmgt]?bytes?\b)")
 _BRACKETS = re.compile(r"[(\[]\s*([^)\]]+?)\s*[)\]]")
 _OTHER_LENGTH = re.compile(r"(?:(?<=[ _]in[ _])\w+|(?<=[ _])(?:nm|cm|mm|yd|yards?|hops|ms))$", re.I)
@@ -92,16 +92,16 @@ def per_km(heading: str) -> Fraction | None:
     >>> per_km("EUR/km"), per_km("costPer100km"), per_km("cost per year")
     (Fraction(1, 1), Fraction(100, 1), None)
     """
-    text = re.sub(r"(?i)(?<=per)(?=\d)", " ", spaced(heading))
+    text = re.sub(r"(?i)per(?=\d|km|mile)", " per ", spaced(heading))
     if not (per := _PER.search(text)) or not (found := _LENGTH_IN.search(per[1])):
-        return Fraction(1) if re.search(r"(?i)(cost|price)[ _]km|km[ _](cost|price)|kilometric", text) else None
+        return Fraction(1) if re.search(r"(?i)(cost|price)[ _]?km|km[ _](cost|price)|kilometric", text) else None
     return KM[str(found.lastgroup)] * (int(found["factor"]) if (found["factor"] or "").isdecimal() else 1)
 
 
 def per_traffic(heading: str) -> bool:
     """Whether a heading's figures are for each unit of traffic."""
     per = _PER.search(spaced(heading))
-    return bool(per and (traffic_unit_in(per[1]) or traffic_unit(per[1])))
+    return bool(per and not per_km(heading) and (traffic_unit_in(per[1]) or traffic_unit(per[1])))
 
 
 def split_unit(cell: Cell) -> tuple[Cell, str]:
