@@ -122,7 +122,7 @@ def test_a_count_of_nodes_adds_those_without_links(tmp_path):
         "Demand #,From,To,Bit rate (Gb/s)\n1,P,Q,30\n2,Q,P,8\n",
         "Demand,From,To,Gbps\n17,P,Q,30\n4,Q,P,8\n",
         "Demand,From,To,Peak\n1,P,Q,30\n2,Q,P,8\n",
-        "Demand No.,From,To,Load,Priority\n1,P,Q,30,1\n2,Q,P,8,1\n",
+        "Demand No.,From,To,Rate,Priority\n1,P,Q,30,1\n2,Q,P,8,1\n",
         "From,To,Traffic class,Bandwidth\nP,Q,1,30\nQ,P,2,8\n",
         "from,to,circuits\nP,Q,30\nQ,P,8\n",
         "from,to,demand,line rate\nP,Q,30,100\nQ,P,8,100\n",
@@ -203,6 +203,13 @@ def test_a_matrix_without_names_takes_the_other_files_numbers(first, tmp_path):
     assert costs(read_texts(tmp_path, "0 4 0\n4 0 6\n0 6 0\n", f"from,to,value\n{a},{c},1\n")) == {a + b: 4, b + c: 6}
     with pytest.raises(InputError, match="0 to 2 or 1 to 3"):
         read_texts(tmp_path, "0 4 0\n4 0 6\n0 6 0\n", "from,to,value\n1,2,1\n")
+
+
+def test_a_matrix_without_names_follows_a_graphs_ids_only_in_their_order(tmp_path):
+    graph = 'graph [ node [ id {} label "P" ] node [ id {} label "Q" ] edge [ source 0 target 1 ] ]'
+    assert traffic(read_texts(tmp_path, graph.format(0, 1), "0 5\n0 0\n")) == [("PQ", 5)]
+    with pytest.raises(InputError, match="label its rows and columns"):
+        read_texts(tmp_path, graph.format(1, 0), "0 5\n0 0\n")
 
 
 def test_units_across_files(tmp_path):

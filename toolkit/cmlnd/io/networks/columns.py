@@ -42,7 +42,7 @@ _WORDS = {
     "value": "value traffic volume demand demands amount valeur trafic demande wert bedarf valor",
     "cost": "cost costs price cout kosten coste prix preis",
     "length": "length distance dist len km longueur lange miles mileage mi metres meters kilometres kilometers",
-    "rate": "bandwidth bitrate datarate rate size throughput bw load",
+    "rate": "bandwidth bitrate datarate rate size throughput bw",
 }
 _FILLER = {"node", "id", "name", "city", "site"}
 _AXIS_FILLER = {"coord", "coordinate", "pos", "position", "deg", "degrees", *units.KM}
@@ -143,7 +143,8 @@ def choose_value(sheet: Sheet, header: SheetRow, rows: list[SheetRow], found: Ra
     def numeric(column: int) -> bool:
         return any(units.is_quantity(row.get(column)) for row in rows[:100])
 
-    taken = {*columns.values(), *(column for choices in found.values() for rank, column in choices if rank < 0)}
+    taken = {column for role, column in columns.items() if role != "count"}
+    taken |= {column for choices in found.values() for rank, column in choices if rank < 0}
     rates = [column for _, column in found.get("rate", ()) if column not in taken and numeric(column)]
     first_end = min(columns[end] for end in ENDS)
     numbers = [
@@ -153,17 +154,18 @@ def choose_value(sheet: Sheet, header: SheetRow, rows: list[SheetRow], found: Ra
         if not {"id", "no", "index"} & set(words(cell))
     ]
     spare = [column for column in numbers if not (LABELS | _NO_TRAFFIC) & set(words(header.get(column)))]
+    spare += [column for column in numbers if column == columns.get("count") and column not in spare]
     if (value := columns.get("value")) is None:
         check_spelling(sheet, header, taken)
         figures = rates or ([] if columns.keys() & LINK_FIGURES or numbers[1:] else spare)
         if len(figures) == 1:
             columns["figure"] = figures[0]
-        elif not figures and "count" in columns and min(found["count"])[0] >= 0 and not columns.keys() & LINK_FIGURES:
-            columns["figure"] = columns.pop("count")
+            if columns.get("count") == figures[0]:
+                del columns["count"]
         return
     if (-1, value) in found["value"]:
         return
-    others = rates or spare
+    others = rates or [column for column in spare if column != columns.get("count")]
     if numeric(value):
         # A column headed "demand" may number the demands, or count them.
         heading, entries = str(header.get(value)), [str(row.get(value)) for row in rows if row.get(value) != ""]

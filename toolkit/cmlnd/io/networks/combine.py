@@ -92,7 +92,9 @@ def _decided(parts: Sequence[Draft | Table]) -> list[Draft]:
         names = {name for draft in drafts.values() for name in (*draft.nodes, *draft.nodes_named)}
         for draft in drafts.values():
             names.update(*(link[:2] for link in draft.links), *(demand[:2] for demand in draft.demands))
-        matrix.number_nodes([names, *(draft.ids for draft in drafts.values() if draft.ids)])
+        # A graph's ids serve too, if they count its nodes in their order: else the rows could follow either.
+        orders = [[str(first + i) for i in range(len(matrix.rows))] for first in (0, 1)]
+        matrix.number_nodes([names, *(draft.ids for draft in drafts.values() if list(draft.ids) in orders)])
     return [drafts.get(id(part)) or read(part) for part in parts]
 
 

@@ -53,6 +53,8 @@ class Listing(Table):
         found = ranks(self.header, self.given)
         if layout.shape == "nodes":
             choose(sheet, self.header, found, ("node", "x", "y", "roadm"), self.columns)
+            if "node" not in self.columns:
+                raise located(sheet, "no column is left for the nodes' names")
             return
         starts = [column for _, column in found.get("source", ())]
         if starts and "" in self.header.cells[starts[0] : starts[-1]]:
