@@ -266,3 +266,10 @@ def test_sheets_by_name(tmp_path):
 def test_an_option_that_fits_nothing_is_an_error(options, cause, tmp_path):
     with pytest.raises(InputError, match=cause):
         read_texts(tmp_path, "P Q 3\nQ R 4\n", "P R 5\n", **options)
+
+
+def test_counts_in_the_other_order_are_no_link(tmp_path):
+    texts = "3 4\n1 2\n2 3\n1 4\n", "origin,destination,value\n3,4,1\n"
+    with pytest.raises(InputError, match="may count the nodes and links"):
+        read_texts(tmp_path, *texts)
+    assert costs(read_texts(tmp_path, *texts, header=True)) == {"12": 1, "23": 1, "14": 1}

@@ -30,7 +30,7 @@ def starts_with_counts(sheet: Sheet, rows: Sequence[SheetRow], header: bool | No
     if len(numbers) < 2 or not rows[1:]:
         return False
     names = _names(rows[1:])
-    agree = _node_count(numbers, names, len(rows) - 1) == numbers[0]
+    agree = _node_count(numbers, names, len(rows) - 1) in numbers[: 2 if rows[2:] else 1]
     # As a link, it would be a loop, be cut off from the others, or leave a gap in the nodes' numbers.
     highest = max((int(name) for name in names if name.isdecimal()), default=0)
     ends = set(map(str, numbers[:2]))

@@ -103,7 +103,7 @@ class _Decomposition:
             elif len(untreated) < len(self.orbits):
                 break
             else:  # no point is a vertex of P' yet, so any vertex lies outside P
-                direction = np.random.default_rng(0).normal(size=self.width)
+                direction = np.random.default_rng(0).standard_normal((self.width,))
                 self._cut_off(Separator(self._all(), self.workers.budget).facet(direction)[None], len(self.known))
         return self._all()
 

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from flint import fmpz_mat
+from flint import fmpq_mat, fmpz_mat
 
 from cmlnd.exact.budget import Budget
 from cmlnd.exact.matrices import Matrix, as_matrix, basis_and_kernel, primitive_rows, row_keys, times
@@ -89,7 +89,7 @@ def orbit_numbers(size: int, permutations: Iterable[Matrix]) -> Matrix:
 
 def _inverse(matrix: Matrix) -> tuple[Matrix, int]:
     """As whole numbers and their common denominator."""
-    numerators, denominator = fmpz_mat(matrix.tolist()).inv().numer_denom()
+    numerators, denominator = fmpq_mat(matrix.tolist()).inv().numer_denom()
     return as_matrix([list(map(int, row)) for row in numerators.tolist()], len(matrix)), int(denominator)
 
 
