@@ -35,6 +35,14 @@ def test_a_traced_demand_goes_to_several_files_in_the_paper_style(saved):
     assert pd.read_csv("f.csv").load.tolist() == [9, 9]
 
 
+def test_a_view_of_the_gap_is_saved_with_no_browser(saved, monkeypatch):
+    monkeypatch.setenv("BROWSER_PATH", str(saved / "no-such-browser"))
+    assert main(["plot", "r.json", "--log-time", "--gap-only", "--title", "$C_1$", "-o", "f.pdf", "-o", "f.tex"]) == 0
+    text = (saved / "f.tex").read_text()
+    assert text.count(r"\begin{axis}") == 1 and "xmode=log" in text and "{$C_1$}" in text
+    assert (saved / "f.pdf").read_bytes().startswith(b"%PDF")
+
+
 def test_several_results_are_named_by_their_files(saved):
     (saved / "s.json").write_bytes((saved / "r.json").read_bytes())
     assert main(["plot", "r.json", "s.json", "-o", "f.csv"]) == 0
@@ -47,6 +55,8 @@ def test_several_results_are_named_by_their_files(saved):
         (["missing.json"], "missing.json"),
         (["r.json", "--demand", "9"], "no demand 9"),
         (["r.json", "--demand", "1", "--kind", "tree"], "does not go with"),
+        (["r.json", "--log-time", "--kind", "tree"], "--log-time is for the gap plot"),
+        (["r.json", "--title", r"$\nosuch$", "-o", "f.pdf"], "cannot typeset"),
         (["r.json", "r.json", "--kind", "design"], "only the gap"),
         (["r.json", "-o", "f.csv", "-o", "r.json"], "unknown figure format"),
         (["r.json", "--width-mm", "-3"], "width"),

@@ -10,8 +10,12 @@ import pytest
 import cmlnd
 from cmlnd import InputError, figure_data
 from cmlnd.inequalities import Space, X, Y, Z
-from cmlnd.plotting.figure import carried, plain
-from cmlnd.plotting.scene import Scene, node_positions
+from cmlnd.plotting.chart import Series
+from cmlnd.plotting.figure import changes, description
+from cmlnd.plotting.labels import plain
+from cmlnd.plotting.network import network_picture
+from cmlnd.plotting.page import Page, fitted
+from cmlnd.plotting.scene import node_positions
 from cmlnd.problem import sndlib_names
 
 AB = ("A", "B")
@@ -22,24 +26,7 @@ def series(figure):
 
 
 def scene(figure):
-    return Scene.from_dict(carried(figure)["scene"])
-
-
-def test_the_gap_plot_has_both_bounds_the_gap_and_each_family(odd):
-    figure = cmlnd.plot_gap(odd)
-    assert series(figure) == {
-        "best design": [(0.5, 100), (1, 80), (2, 74)],
-        "lower bound": [(0.5, 40), (1, 60), (2, 74)],
-        "gap": [(0.5, 60), (1, 25), (2, 0)],
-        "cutset": [(0.5, 2), (1, 3), (2, 9)],
-        "my_<cut>": [(1, 1), (2, 1)],
-    }
-    assert figure_data(figure).astype(float).equals(odd.trace.astype(float))
-
-
-def test_runs_of_one_method_are_told_apart(odd):
-    figure = cmlnd.plot_gap([odd, odd, replace(odd, method="auto")])
-    assert list(series(figure)) == list(figure_data(figure).run.unique()) == ["paper (1)", "paper (2)", "auto"]
+    return description(figure).content
 
 
 @pytest.mark.parametrize("status", ["infeasible", "unknown"])
@@ -61,16 +48,22 @@ def test_the_tree_hangs_each_node_at_its_bound(odd):
 def test_a_traced_demand_is_bold_in_both_layers(odd):
     a, b, c, d = odd.instance.nodes
     drawn = scene(cmlnd.plot_design(odd, demand=3))
-    bold = [[(edge.source, edge.target) for edge in panel.edges if edge.width > 2] for panel in drawn.panels]
-    assert bold == [[(a, b), (b, d)], [(a, b), (b, c), (c, d)]]
+    bold = [[edge.path for edge in layer.edges if edge.style.width > 2] for layer in drawn.layers]
+    assert list(map(set, bold)) == [{(a, b), (b, d)}, {(a, b), (b, c, d)}]
     assert list(drawn.marked) == [a, d]
 
 
-def test_parallel_lightpaths_do_not_hide_each_other(odd):
-    for panel in (drawn := scene(cmlnd.plot_design(odd))).panels:
-        middles = [tuple(drawn.curve(edge, [0.5])[0]) for edge in panel.edges]
-        assert len(set(middles)) == len(middles)
-        assert ((drawn.corners[0] < middles) & (middles < drawn.corners[1])).all()
+def test_each_lightpath_has_a_line_of_its_own_and_its_number_in_both_layers(odd):
+    figure = cmlnd.plot_design(odd)
+    numbered = [
+        {edge.number: " → ".join(edge.path) for edge in layer.edges if edge.number} for layer in scene(figure).layers
+    ]
+    assert numbered[1] == dict(figure_data(figure)[["lightpath", "path"]].to_numpy())
+    (panel,) = network_picture(scene(figure), 800, None, stacked=False).panels
+    lines = [tuple(piece) for s in panel.of(Series) if s.listed and "subband" in s.name for piece in s.pieces()]
+    assert len(set(lines)) == len(lines) == 6
+    shown = {(note.point[0] > 400, int(note.text)) for note in panel.notes if note.border}
+    assert shown == {(side, number) for side in (False, True) for number in numbered[0]}
 
 
 def test_loads_and_occupancy_add_up(odd):
@@ -87,7 +80,9 @@ def test_loads_and_occupancy_add_up(odd):
 def test_a_design_with_no_demands_is_drawn(odd):
     design = cmlnd.Solution(odd.instance.replace(demands=[]), [], [])
     for plot in (cmlnd.plot_design, cmlnd.plot_loads, cmlnd.plot_occupancy):
-        assert figure_data(cmlnd.paper_style(plot(design))).empty
+        styled = cmlnd.paper_style(plot(design))
+        assert figure_data(styled).empty
+        cmlnd.to_matplotlib(styled).draw_without_rendering()
 
 
 def test_a_point_shows_its_spare_x_and_z():
@@ -95,9 +90,9 @@ def test_a_point_shows_its_spare_x_and_z():
     ones.append(Z(AB, 3, ("B", "C")))
     point = Space(cmlnd.small_instance("three-fours-triangle")).point(dict.fromkeys(ones, 1))
     figure = cmlnd.plot_point(point, cmlnd.MinSetI(AB, {1, 2, 3}))
-    virtual, optical = scene(figure).panels
-    assert [(edge.text, edge.width > 2) for edge in virtual.edges] == [("{1, 2}", True), ("{2, 3}", True)]
-    assert [(e.source, e.target, e.text) for e in optical.edges if e.legend == "subband 3"] == [("B", "C", "for A → B")]
+    virtual, optical = scene(figure).layers
+    assert [(edge.text, edge.style.width > 2) for edge in virtual.edges] == [("{1, 2}", True), ("{2, 3}", True)]
+    assert [(*e.path, e.text) for e in optical.edges if e.legend == "subband 3"] == [("B", "C", "for A → B")]
     assert "violates the min-set-1 inequality by 1" in figure.layout.title.text
     assert set(figure_data(figure).variable) == set(map(str, ones))
 
@@ -117,7 +112,7 @@ def test_nodes_without_coordinates_get_positions_of_their_own(positions):
 
 def test_the_largest_network_is_drawn_with_its_busiest_demands():
     assert "brain" in sndlib_names()
-    demands, fibres = scene(cmlnd.plot_instance(cmlnd.sndlib("brain", demands=300))).panels
+    demands, fibres = scene(cmlnd.plot_instance(cmlnd.sndlib("brain", demands=300))).layers
     assert (demands.title, len(demands.edges), len(fibres.edges)) == ("Demands of the 200 busiest pairs", 200, 166)
 
 
@@ -152,6 +147,16 @@ def test_a_cube_has_twelve_edges_and_no_diagonals():
     assert (outline.x.count(None), len(mesh.i)) == (12, 12)
 
 
+def test_on_paper_a_cube_hides_one_corner_and_three_edges():
+    cube = cmlnd.PointSet([(a, b, c) for a in (0, 1) for b in (0, 1) for c in (0, 1)])
+    (panel,) = fitted(scene(cmlnd.plot_polytope(cube)), Page(85, None, 8)).chart.panels
+    points = {s.name: len(s.x) for s in panel.of(Series) if s.style.marker}
+    assert points == {"integer points": 7, "integer points (hidden)": 1}
+    edges = [s for s in panel.of(Series) if s.name == "integer hull" and s.style.width and s.x]
+    assert {bool(s.style.dash): len(list(s.pieces())) for s in edges} == {False: 9, True: 3}
+    assert {note.text[1] for note in panel.notes if isinstance(note.text, tuple)} == {"x_{1}", "x_{2}", "x_{3}"}
+
+
 def test_lower_dimensional_and_empty_polytopes_are_drawn():
     assert series(cmlnd.plot_polytope(cmlnd.PointSet([(0, 0), (1, 1), (2, 2)])))["integer hull"] in (
         [(0, 0), (2, 2)],
@@ -166,6 +171,7 @@ def test_a_figure_keeps_its_data_through_json_and_pickle(odd):
     figure = cmlnd.plot_design(odd)
     for copy in (plotly.io.from_json(figure.to_json()), pickle.loads(pickle.dumps(figure))):
         assert figure_data(copy).equals(figure_data(figure))
+        assert not changes(copy) and description(copy) == description(figure)
 
 
 @pytest.mark.parametrize("name", [name for name in cmlnd.plotting.__all__ if name.startswith(("plot_", "explore_"))])

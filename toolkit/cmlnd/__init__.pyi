@@ -50,6 +50,7 @@ from .plotting import plot_root_gaps as plot_root_gaps
 from .plotting import plot_solved as plot_solved
 from .plotting import plot_tree as plot_tree
 from .plotting import save_figure as save_figure
+from .plotting import to_matplotlib as to_matplotlib
 from .polyhedra import Hull as Hull
 from .polyhedra import LinearSystem as LinearSystem
 from .polyhedra import PointSet as PointSet

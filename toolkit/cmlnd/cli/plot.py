@@ -19,6 +19,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--kind", choices=_KINDS, help="what to draw (default: gap, or design with --demand)")
     parser.add_argument("--demand", type=int, metavar="K", help="trace demand K, counted from 1, through the design")
+    parser.add_argument("--log-time", action="store_true", help="give the gap plot a logarithmic time axis")
+    parser.add_argument("--gap-only", action="store_true", help="leave the bounds and the cuts out of the gap plot")
     parser.add_argument(
         "-o",
         "--output",
@@ -32,6 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     style.add_argument("--width-mm", type=float, metavar="W", help="the printed width (default: 85)")
     style.add_argument("--height-mm", type=float, metavar="H", help="the printed height (default: to suit the figure)")
     style.add_argument("--font-pt", type=float, metavar="P", help="the size of the type (default: 8)")
+    style.add_argument("--title", metavar="TEXT", help="a title to print, in which $...$ is mathematics")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -45,6 +48,11 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"--demand traces a demand through the design; it does not go with --kind {kind}")
     if len(args.results) > 1 and kind != "gap":
         raise InputError(f"only the gap compares several results; give one for --kind {kind}")
+    views = {name: True for name in ("log_time", "gap_only") if getattr(args, name)}
+    if views and kind != "gap":
+        raise InputError(
+            f"--{next(iter(views)).replace('_', '-')} is for the gap plot; it does not go with --kind {kind}"
+        )
     results = {path: read_result(path) for path in args.results}
     stems = {Path(path).stem: result for path, result in results.items()}
     paths = [check_figure_path(path) for path in args.output or [f"{next(iter(stems))}-{kind}.html"]]
@@ -52,8 +60,9 @@ def run(args: argparse.Namespace) -> int:
     subject: Any = first.instance if kind == "instance" else first
     if kind == "gap":
         subject = stems if len(stems) == len(results) else results
-    figure = getattr(plotting, f"plot_{kind}")(subject, **({} if args.demand is None else {"demand": args.demand}))
-    style = {name: size for name in ("width_mm", "height_mm", "font_pt") if (size := getattr(args, name)) is not None}
+    figure = getattr(plotting, f"plot_{kind}")(subject, **(views if args.demand is None else {"demand": args.demand}))
+    given = {name: getattr(args, name) for name in ("width_mm", "height_mm", "font_pt", "title")}
+    style = {name: value for name, value in given.items() if value is not None}
     if args.paper or style:
         figure = plotting.paper_style(figure, **style)
     for path in paths:

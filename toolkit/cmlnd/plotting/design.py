@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
@@ -11,8 +12,10 @@ import pandas as pd
 from cmlnd._text import count, excerpt
 from cmlnd.errors import InputError
 from cmlnd.exact.numbers import spell
-from cmlnd.plotting.figure import BLUE, FAINT, GREY, INK, RED, Figure, label, line_style, make_figure
-from cmlnd.plotting.scene import Edge, Panel, Scene, node_positions, scene_figure
+from cmlnd.plotting.chart import BLUE, FAINT, GREY, Axis, Bars, Cells, Chart, Panel, Rule, Style, line_style
+from cmlnd.plotting.figure import Figure, make_figure
+from cmlnd.plotting.labels import joined, math
+from cmlnd.plotting.scene import Edge, Layer, Scene
 from cmlnd.problem import Arc, Instance, Node, Solution
 from cmlnd.solver import Result
 
@@ -44,24 +47,26 @@ def plot_instance(instance: Instance) -> Figure:
     for arc in arcs:
         sizes = ", ".join(map(spell, values[arc]))
         text = sizes if len(arcs) <= _MAX_LABELLED_ARCS // 2 and len(sizes) < 20 else ""
-        width = 1 + round(4 * sum(values[arc]) / sum(values[arcs[0]])) / 2
-        demands.append(Edge(*arc, BLUE, width=width, bend=0.08, text=text, hover=f"{arrow(arc)}: {sizes}"))
+        width = 0.8 + round(4 * sum(values[arc]) / sum(values[arcs[0]])) * 0.4
+        demands.append(Edge(arc, Style(BLUE, width), bend=0.08, text=text, hover=f"{arrow(arc)}: {sizes}"))
     priced = len({link.cost for link in instance.links}) > 1 and len(instance.links) <= _MAX_LABELLED_ARCS
     fibres = [
-        replace(edge, colour=GREY, legend="", text=spell(link.cost) if priced else "")
+        replace(edge, style=Style(GREY, 1.5), legend="", text=spell(link.cost) if priced else "")
         for edge, link in zip(fibre_edges(instance), instance.links)
     ]
     shown = "Demands" if len(arcs) == len(values) else f"Demands of the {len(arcs)} busiest pairs"
-    panels = [Panel(shown, demands), Panel("Fibres and their costs" if priced else "Fibres", fibres)]
+    layers = [Layer(shown, demands), Layer("Fibres and their costs" if priced else "Fibres", fibres)]
     rows = [("demand", u, v, float(value)) for u, v, value in instance.demands]
     rows += [("link", u, v, float(cost)) for u, v, cost in instance.links]
     table = pd.DataFrame(rows, columns=["kind", "source", "target", "value"])
-    title = f"{instance.name or 'Instance'}: {count(len(instance.demands), 'demand')}, C = {spell(instance.capacity)}"
-    return scene_figure(Scene(node_positions(instance), instance.virtual_nodes, panels), table, title)
+    title = f"{instance.name or 'Instance'}: {count(len(instance.demands), 'demand')}, "
+    return make_figure(Scene.of(instance, layers), table, joined(title, math("C"), f" = {spell(instance.capacity)}"))
 
 
 def plot_design(design: Result | Solution, *, demand: int | None = None) -> Figure:
     """Draw each lightpath, an installed subband (e, w), as a virtual link of G₁ and as a path of fibres in G₂.
+
+    A lightpath has the same number in both, which is its `lightpath` in `figure_data`.
 
     Parameters
     ----------
@@ -89,23 +94,21 @@ def plot_design(design: Result | Solution, *, demand: int | None = None) -> Figu
         title = f"Demand {demand} ({arrow(ends)}, size {spell(value)}) rides {count(len(traced), 'lightpath')}"
     virtual, optical = Lanes(), Lanes()
     links, paths = [], []
-    # Traced lightpaths come last, so that they are drawn on top.
-    for i in sorted(range(len(table)), key=lambda i: (i in traced, solution.lightpaths[i].subband)):
+    # Traced lightpaths take the first lanes, and are drawn last, on top.
+    for i in sorted(range(len(table)), key=lambda i: (i not in traced, solution.lightpaths[i].subband)):
         lightpath = solution.lightpaths[i]
         hover = (
-            f"{arrow(lightpath.path)}\nsubband {lightpath.subband}, load {table.load[i]:g} of "
+            f"lightpath {i + 1}: {arrow(lightpath.path)}\nsubband {lightpath.subband}, load {table.load[i]:g} of "
             f"{spell(instance.capacity)}\ndemands {table.demands[i] or 'none'}"
         )
-        edge = replace(subband_edge(lightpath.arc, lightpath.subband), hover=hover)
-        if i in traced:
-            edge = replace(edge, width=3.5)
-        elif traced:
-            edge = replace(edge, colour="#B8C4CE", dash="solid", width=1.2, legend="other lightpaths")
+        edge = subband_edge(lightpath.arc, lightpath.subband, 2.8 if i in traced else 1.6)
+        edge = replace(edge, number=i + 1, hover=hover)
+        if traced and i not in traced:
+            edge = replace(edge, style=Style("#A9B6C1", 1), number=None, legend="other lightpaths", rank=10**4)
         links.append(virtual.bent(edge))
-        paths += [optical.shifted(replace(edge, source=u, target=v)) for u, v in lightpath.fibres]
-    panels = [Panel("Virtual layer", links), Panel("Fibre layer", [*fibre_edges(instance), *paths])]
-    scene = Scene(node_positions(instance), instance.virtual_nodes, panels, ends, "origin and destination")
-    return scene_figure(scene, table, title)
+        paths.append(optical.shifted(replace(edge, path=lightpath.path)))
+    layers = [Layer("Virtual layer", links[::-1]), Layer("Fibre layer", [*fibre_edges(instance), *paths[::-1]])]
+    return make_figure(Scene.of(instance, layers, ends, "origin and destination"), table, title)
 
 
 def plot_loads(design: Result | Solution) -> Figure:
@@ -126,42 +129,28 @@ def plot_loads(design: Result | Solution) -> Figure:
     """
     solution = checked_solution(design)
     instance, riders = solution.instance, _riders(solution)
-    names = [label(f"{arrow(p.arc)}, subband {p.subband}") for p in solution.lightpaths]
-    traces: list[dict[str, Any]] = []
+    order = sorted(range(len(riders)), key=lambda i: (solution.lightpaths[i].arc, solution.lightpaths[i].subband))
+    names = [f"{arrow(solution.lightpaths[i].arc)}, {solution.lightpaths[i].subband}" for i in order]
+    layers: list[Bars | Rule] = []
     for index in range(max(map(len, riders), default=0)):
-        stacked = [(name, ks[index], instance.demand(ks[index])) for name, ks in zip(names, riders) if ks[index:]]
-        traces.append(
-            {
-                "type": "bar",
-                "orientation": "h",
-                "y": [name for name, _, _ in stacked],
-                "x": [float(d.value) for _, _, d in stacked],
-                "text": [str(k) for _, k, _ in stacked],
-                "hovertext": [label(f"demand {k}: {arrow(d[:2])}, size {spell(d.value)}") for _, k, d in stacked],
-                "hoverinfo": "text",
-                "textposition": "inside",
-                "insidetextanchor": "middle",
-                "textangle": 0,
-                "constraintext": "none",
-                "marker": {"color": ("#9CCBE8", "#E3F0F9")[index % 2], "line": {"color": INK, "width": 0.7}},
-                "name": "a demand, by its number",
-                "showlegend": not index,
-            }
+        stacked = {row: riders[i][index] for row, i in enumerate(order) if riders[i][index:]}
+        demands = {k: instance.demand(k) for k in stacked.values()}
+        bars = Bars(
+            list(stacked),
+            [float(demands[k].value) for k in stacked.values()],
+            ("#9CCBE8", "#E3F0F9")[index % 2],
+            name="a demand, by its number",
+            texts=[str(k) for k in stacked.values()],
+            hover=[f"demand {k}: {arrow(demands[k][:2])}, size {spell(demands[k].value)}" for k in stacked.values()],
+            lying=True,
         )
-    order = [name for _, _, name in sorted((p.arc, p.subband, name) for p, name in zip(solution.lightpaths, names))]
+        layers.append(bars)
     capacity = float(instance.capacity)
-    limit = {"type": "line", "x0": capacity, "x1": capacity, "yref": "paper", "y0": 0, "y1": 1, "line": line_style(1)}
-    return make_figure(
-        traces,
-        _lightpath_table(solution),
-        f"Subband loads, of capacity {spell(instance.capacity)}",
-        150 + 26 * len(names),
-        barmode="stack",
-        showlegend=True,
-        shapes=[{**limit, "name": "capacity", "showlegend": True, "line": {**line_style(1), "color": RED}}],
-        xaxis={"title": {"text": "Traffic"}, "range": [0, 1.04 * capacity]},
-        yaxis={"type": "category", "categoryarray": order, "autorange": "reversed", "showgrid": False, "dtick": 1},
-    )
+    layers.append(Rule(capacity, line_style(1), joined("capacity ", math("C"))))
+    rows = Axis("Virtual link, subband", names=names, reverse=True)
+    chart = Chart([Panel(Axis("Traffic", 0, 1.04 * capacity), rows, layers, stacked=True)])
+    title = f"Subband loads, of capacity {spell(instance.capacity)}"
+    return make_figure(chart, _lightpath_table(solution), title, max(280, 150 + 26 * len(names)))
 
 
 def plot_occupancy(design: Result | Solution) -> Figure:
@@ -189,35 +178,16 @@ def plot_occupancy(design: Result | Solution) -> Figure:
     }
     fibres = sorted({fibre for fibre, _ in taken})
     cells = [[taken.get((fibre, w)) for w in instance.subbands] for fibre in fibres]
-    trace = {
-        "type": "heatmap",
-        "x": list(instance.subbands),
-        "y": [label(arrow(fibre)) for fibre in fibres],
-        "z": [[cell and cell[1] for cell in row] for row in cells],
-        "hovertext": [[cell and label(f"{arrow(cell[0].path)}: {cell[1]:.0f}% full") for cell in row] for row in cells],
-        "hoverinfo": "text",
-        "hoverongaps": False,
-        "colorscale": [[0, "#BFDDF0"], [1, "#003F66"]],
-        "colorbar": {"title": {"text": "Load (%)", "side": "right"}, "thickness": 12, "outlinewidth": 0},
-        "zmin": 0,
-        "zmax": 100,
-        "xgap": 2,
-        "ygap": 2,
-    }
+    loads = [[cell and cell[1] for cell in row] for row in cells]
+    hover = [[cell and f"{arrow(cell[0].path)}: {cell[1]:.0f}% full" for cell in row] for row in cells]
+    x = Axis("Subband", 0.5, len(instance.subbands) + 0.5, whole=True)
+    y = Axis("Fibre", names=list(map(arrow, fibres)), reverse=True)
     rows = [(*fibre, w, *p.arc, load) for (fibre, w), (p, load) in sorted(taken.items())]
     return make_figure(
-        [trace],
+        Chart([Panel(x, y, [Cells(loads, hover, "Load (%)")])]),
         pd.DataFrame(rows, columns=["fibre_from", "fibre_to", "subband", "source", "target", "load_percent"]),
         f"Occupancy of the {len(fibres)} fibres in use, of {len(instance.fibres)}",
         max(240, 120 + 20 * len(fibres)),
-        plot_bgcolor="#F5F5F5",
-        xaxis={
-            "title": {"text": "Subband"},
-            "dtick": 1 + len(instance.subbands) // 25,
-            "showgrid": False,
-            "minor": {"tick0": 0.5, "dtick": 1, "showgrid": True, "gridcolor": "white", "gridwidth": 2},
-        },
-        yaxis={"title": {"text": "Fibre"}, "type": "category", "autorange": "reversed", "showgrid": False, "dtick": 1},
     )
 
 
@@ -228,25 +198,24 @@ class Lanes:
         self._used: Counter[Arc] = Counter()
 
     def bent(self, edge: Edge) -> Edge:
-        lane = self._next(edge)
-        return replace(edge, bend=0.085 * lane**0.85, text_at=(0.8, 0.28, 0.45)[lane % 3])
+        return replace(edge, bend=0.085 * self._next((edge.path[0], edge.path[-1])) ** 0.85)
 
     def shifted(self, edge: Edge) -> Edge:
-        return replace(edge, shift=0.013 * self._next(edge))
+        return replace(edge, lanes=[self._next(arc) for arc in pairwise(edge.path)])
 
-    def _next(self, edge: Edge) -> int:
-        self._used[edge.source, edge.target] += 1
-        return self._used[edge.source, edge.target]
+    def _next(self, arc: Arc) -> int:
+        self._used[arc] += 1
+        return self._used[arc]
 
 
-def subband_edge(arc: Arc, subband: int) -> Edge:
-    style = line_style(subband - 1)
-    return Edge(*arc, style["color"], style["dash"], legend=f"subband {subband}")
+def subband_edge(arc: Arc, subband: int, width: float) -> Edge:
+    return Edge(arc, line_style(subband - 1, width), legend=f"subband {subband}", rank=subband)
 
 
 def fibre_edges(instance: Instance) -> list[Edge]:
+    style = Style(FAINT, 1.3)
     return [
-        Edge(u, v, FAINT, width=1.5, arrow=False, hover=f"{u} – {v}, cost {spell(cost)}", legend="fibre")
+        Edge((u, v), style, arrow=False, hover=f"{u} – {v}, cost {spell(cost)}", legend="fibre", rank=10**5)
         for u, v, cost in instance.links
     ]
 
@@ -276,7 +245,7 @@ def _riders(solution: Solution) -> list[list[int]]:
 
 def _lightpath_table(solution: Solution) -> pd.DataFrame:
     rows = [
-        (*p.arc, p.subband, arrow(p.path), float(load), ", ".join(map(str, riders)))
-        for p, load, riders in zip(solution.lightpaths, solution.loads, _riders(solution))
+        (*p.arc, p.subband, arrow(p.path), float(load), ", ".join(map(str, riders)), number)
+        for number, (p, load, riders) in enumerate(zip(solution.lightpaths, solution.loads, _riders(solution)), 1)
     ]
-    return pd.DataFrame(rows, columns=["source", "target", "subband", "path", "load", "demands"])
+    return pd.DataFrame(rows, columns=["source", "target", "subband", "path", "load", "demands", "lightpath"])

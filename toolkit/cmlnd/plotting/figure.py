@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import re
+import json
 from base64 import b64decode
-from collections.abc import Iterable, Mapping, Sequence
-from html import escape, unescape
+from hashlib import sha256
 from typing import Any
 from uuid import uuid4
 
@@ -13,46 +12,25 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import plotly.io
+from plotly.basedatatypes import BaseFigure
 from plotly.offline import get_plotlyjs
 
 from cmlnd._text import excerpt
 from cmlnd.errors import InputError
+from cmlnd.plotting.backends.plotly import TEMPLATE, chart_plotly, paper_layout, solid_plotly
+from cmlnd.plotting.chart import Chart
+from cmlnd.plotting.description import Description
+from cmlnd.plotting.labels import Label, as_html, plain
+from cmlnd.plotting.network import network_picture
+from cmlnd.plotting.page import fitted
+from cmlnd.plotting.scene import Scene
+from cmlnd.plotting.solid import Solid
 
 CONFIG = {"displaylogo": False, "showSendToCloud": False}
 
-# Okabe and Ito's colours, then three of Tol's. Each goes with its own dash and marker, for greyscale.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288", "#882255", "#999933")
-DASHES = ("solid", "7px,3px", "2px,2px", "8px,2px,2px,2px", "12px,4px", "4px,4px", "8px,2px,2px,2px,2px,2px")
-MARKERS = ("circle", "square", "triangle-up", "diamond", "triangle-down", "cross", "x", "star")
-PATTERNS = ("", "/", ".", "\\", "x", "-", "|", "+")
-BLUE, RED, GREEN = COLOURS[:3]
-INK, GREY, FAINT = "#222222", "#777777", "#D9D9D9"
-
 _NO_MATHJAX = "window.PlotlyConfig = { MathJaxConfig: 'local' };"  # or plotly would reconfigure the page's
-_AXIS = {
-    "automargin": True,
-    "gridcolor": "#EBEBEB",
-    "linecolor": INK,
-    "showline": True,
-    "ticks": "outside",
-    "ticklen": 3,
-    "title": {"standoff": 6, "font": {"size": 13}},
-    "zeroline": False,
-}
-TEMPLATE = {
-    "layout": {
-        "colorway": COLOURS,
-        "font": {"family": "Helvetica, Arial, Liberation Sans, DejaVu Sans, sans-serif", "size": 13, "color": INK},
-        "hoverlabel": {"align": "left"},
-        "legend": {"orientation": "h", "x": 0.5, "xanchor": "center", "y": 0, "yanchor": "bottom", "yref": "container"},
-        "margin": {"l": 10, "r": 14, "t": 48, "b": 10},
-        "paper_bgcolor": "white",
-        "plot_bgcolor": "white",
-        "title": {"x": 0.01, "xanchor": "left", "font": {"size": 15}},
-        "xaxis": _AXIS,
-        "yaxis": _AXIS,
-    }
-}
+_SCREEN_WIDTH = 860  # about that of a notebook's output
+_FRAME = 90  # the height that a picture's title and legend take on a screen
 
 
 class Figure(go.Figure):
@@ -71,19 +49,59 @@ class Figure(go.Figure):
         display(bundle, raw=True)
 
 
-def make_figure(
-    traces: Iterable[Mapping[str, Any]], table: pd.DataFrame, title: str, height: int, **layout: Any
-) -> Figure:
-    """A figure that carries `table`, the numbers behind it. `title` is plain text."""
+def make_figure(content: Chart | Scene | Solid, table: pd.DataFrame, title: Label, height: int | None = None) -> Figure:
+    """The figure of a plot. `table` has the numbers behind it, and `height` is in pixels on a screen."""
     rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()
-    meta = {"columns": list(table.columns), "rows": rows, **layout.pop("meta", {})}
-    settings = {"template": TEMPLATE, "title": {"text": label(title)}, "height": height, "meta": {"cmlnd": meta}}
-    return Figure(list(traces), {**settings, **layout})
+    return drawn(Description(content, title, height), {"columns": list(table.columns), "rows": rows})
+
+
+def drawn(plot: Description, data: dict[str, Any]) -> Figure:
+    """`plot` in plotly. The figure carries it with `data`, and a digest of each part by which to notice a change."""
+    content, frame = plot.content, {"title": {"text": as_html(plot.title) or None}, "height": plot.height or 420}
+    if plot.page is not None:
+        fit = fitted(content, plot.page, plot.title)
+        traces, layout = chart_plotly(fit.chart, plot.page.points * 96 / 72)
+        frame = paper_layout(fit)
+        layout["legend"] |= frame.pop("legend")
+    elif isinstance(content, Solid):
+        traces, layout = solid_plotly(content)
+    else:
+        if isinstance(content, Scene):
+            around = _FRAME if plot.title else _FRAME / 2
+            content = network_picture(content, _SCREEN_WIDTH, plot.height and plot.height - around, stacked=False)
+            frame["height"] = round((content.panels[0].y.high or 0) + around)
+            frame["margin"] = {"t": 44 if plot.title else 4}
+        traces, layout = chart_plotly(content)
+    figure = Figure(traces, {"template": TEMPLATE, **layout, **frame})
+    figure.layout.meta = {"cmlnd": {**data, "description": plot.to_json(), "digests": _digests(figure)}}
+    return figure
+
+
+def description(figure: go.Figure) -> Description | None:
+    """What `figure` was drawn from; None if it was made elsewhere."""
+    text = carried(figure).get("description")
+    return None if text is None else Description.from_json(text)
+
+
+def changes(figure: go.Figure) -> set[str]:
+    """Which of its "title", its "size" and the "rest" are not as we drew them. All, if it was made elsewhere."""
+    stored = carried(figure).get("digests", {})
+    return {part for part, digest in _digests(figure).items() if digest != stored.get(part)}
+
+
+def _digests(figure: go.Figure) -> dict[str, str]:
+    """They are the same after a trip through JSON or pickle."""
+    rest = figure.to_dict()
+    layout = rest["layout"]
+    layout.pop("meta", None)
+    parts = {"title": layout.pop("title", None) or {}, "size": [layout.pop(side, None) for side in ("width", "height")]}
+    read = json.loads(plotly.io.json.to_json_plotly({**parts, "rest": rest}), parse_int=float)
+    return {part: sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16] for part, value in read.items()}
 
 
 def carried(figure: go.Figure) -> dict[str, Any]:
     """What `make_figure` stored in `figure`; nothing if it was made elsewhere."""
-    if not isinstance(figure, go.Figure | go.FigureWidget):
+    if not isinstance(figure, BaseFigure):  # naming go.FigureWidget would import Jupyter, for two seconds
         raise InputError(f"expected a plotly figure, not {excerpt(figure)}")
     meta = figure.layout.meta
     return meta.get("cmlnd", {}) if isinstance(meta, dict) else {}
@@ -132,28 +150,6 @@ def values(trace: Any, axis: str) -> list[Any]:
     if isinstance(found, dict):  # an array that has been through JSON
         return np.frombuffer(b64decode(found["bdata"]), found["dtype"]).tolist()
     return found.tolist() if isinstance(found, np.ndarray) and found.dtype.kind != "M" else list(found)
-
-
-def line_style(number: int, width: float = 2) -> dict[str, Any]:
-    return {"color": cycle(COLOURS, number), "dash": cycle(DASHES, number), "width": width}
-
-
-def cycle(choices: Sequence[str], number: int) -> str:
-    return choices[number % len(choices)]
-
-
-def label(text: object) -> str:
-    """`text` for plotly, which would read tags, $…$ and %{…} in it. A new line stays one.
-
-    >>> label("a_b & <c>")
-    'a_b &amp; &lt;c&gt;'
-    """
-    return escape(str(text), quote=False).replace("$", "&#36;").replace("%{", "&#37;{").replace("\n", "<br>")
-
-
-def plain(text: object) -> str:
-    """The reverse of `label`, on one line."""
-    return "" if text is None else unescape(re.sub(r"</?[a-z]+\b[^<>]*>", "", str(text).replace("<br>", " ")))
 
 
 def library_html() -> str:

@@ -12,11 +12,13 @@ from cmlnd.errors import InputError
 from cmlnd.exact.inequality import as_row
 from cmlnd.inequalities import Inequality, Point, Row, X, Y, Z
 from cmlnd.plotting.design import Lanes, arrow, fibre_edges, subband_edge
-from cmlnd.plotting.figure import Figure
-from cmlnd.plotting.scene import Panel, Scene, node_positions, scene_figure
+from cmlnd.plotting.figure import Figure, make_figure
+from cmlnd.plotting.labels import Label, joined, math
+from cmlnd.plotting.scene import Layer, Scene
 from cmlnd.problem import Arc
 
 _ZERO = 1e-6
+_BOLD = 2.8
 _MAX_LABELLED_EDGES = 14
 
 
@@ -53,30 +55,30 @@ def plot_point(point: Point, inequality: Inequality | Row | str | None = None) -
     zs = [variable for variable in values if isinstance(variable, Z)]
 
     def width(*variables: Any) -> float:
-        return 2 if row is None else 3.5 if counted.intersection(variables) else 1.2
+        return 1.6 if row is None else _BOLD if counted.intersection(variables) else 1
 
+    bold = [key for key, xs in riders.items() if width(Y(*key), *xs) == _BOLD]
     virtual, optical = Lanes(), Lanes()
     links, paths = [], []
     for (arc, w), xs in sorted(riders.items()):
         y = values.get(Y(arc, w), 0)
-        text = "{" + ", ".join(str(x.demand) for x in xs) + "}"
+        text: Label = "{" + ", ".join(str(x.demand) for x in xs) + "}"
         if any(_fractional(values.get(v, 0)) for v in (Y(arc, w), *xs)):
-            text = f"y = {y:.2g} {text}"
+            text = joined(math("y"), f" = {y:.2g} ", text)
         hover = "\n".join(f"{variable} = {values.get(variable, 0):.4g}" for variable in (Y(arc, w), *xs))
-        edge = replace(subband_edge(arc, w), width=width(Y(arc, w), *xs), hover=hover)
-        few = len(riders) <= _MAX_LABELLED_EDGES or (row is not None and edge.width > 2)
+        edge = replace(subband_edge(arc, w, width(Y(arc, w), *xs)), hover=hover)
+        few = len(riders) <= _MAX_LABELLED_EDGES or (edge.style.width == _BOLD and len(bold) <= _MAX_LABELLED_EDGES)
         links.append(virtual.bent(replace(edge, text=text if few else "")))
     for z in sorted(zs, key=lambda z: (z.subband, z.arc)):
         text = f"for {arrow(z.arc)}" if z.arc != z.fibre and len(zs) <= _MAX_LABELLED_EDGES else ""
-        edge = replace(subband_edge(z.fibre, z.subband), width=width(z), text=text, hover=f"{z} = {values[z]:.4g}")
+        edge = replace(subband_edge(z.fibre, z.subband, width(z)), text=text, hover=f"{z} = {values[z]:.4g}")
         paths.append(optical.bent(edge) if len(instance.nodes) <= 6 else optical.shifted(edge))
     fractional = any(map(_fractional, values.values()))
-    panels = [
-        Panel("Subbands (y) and the {demands} on them (x)", links),
-        Panel("Fibre paths (z)", [*fibre_edges(instance), *paths]),
+    layers = [
+        Layer(joined("Subbands (", math("y"), ") and the {demands} on them (", math("x"), ")"), links),
+        Layer(joined("Fibre paths (", math("z"), ")"), [*fibre_edges(instance), *paths]),
     ]
-    side = sorted(getattr(inequality, "side", ()))
-    scene = Scene(node_positions(instance), instance.virtual_nodes, panels, side, "the side T")
+    scene = Scene.of(instance, layers, sorted(getattr(inequality, "side", ())), joined("the side ", math("T")))
     title = "A fractional point" if fractional else "An integer point"
     if row is not None:
         name = f"the {inequality.family} inequality" if isinstance(inequality, Inequality) else "the inequality"
@@ -84,7 +86,7 @@ def plot_point(point: Point, inequality: Inequality | Row | str | None = None) -
         title += f" that violates {name} by {excess:.3g}" if excess > _ZERO else f" that satisfies {name}"
         title += "; bold edges count in it"
     table = pd.DataFrame({"variable": list(map(str, values)), "value": list(values.values())})
-    return scene_figure(scene, table, title)
+    return make_figure(scene, table, title)
 
 
 def _fractional(value: float) -> bool:

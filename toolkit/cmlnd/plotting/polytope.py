@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import combinations, pairwise
+import re
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,12 @@ from scipy.spatial import ConvexHull
 
 from cmlnd._text import excerpt
 from cmlnd.errors import InputError
+from cmlnd.exact.numbers import spell
 from cmlnd.inequalities import Row
-from cmlnd.plotting.figure import BLUE, GREY, INK, RED, Figure, label, make_figure
+from cmlnd.plotting.chart import BLUE, DASHED, DOTTED, GREY, INK, RED, WHITE, Axis, Chart, Panel, Series, Style, paths
+from cmlnd.plotting.figure import Figure, make_figure
+from cmlnd.plotting.labels import Label, joined, math
+from cmlnd.plotting.solid import Body, Solid
 from cmlnd.polyhedra.base import BasePolytope
 from cmlnd.polyhedra.cmlnd.polytope import Projection
 from cmlnd.polyhedra.cmlnd.relaxation import TOLERANCE, Floats, relaxation_vertices
@@ -25,7 +29,7 @@ _OPPOSITE: dict[str, Any] = {"<=": ">=", ">=": "<="}
 def plot_polytope(polytope: BasePolytope, cut: Any = None) -> Figure:
     """Draw the points of a polytope, their hull and, for a projection, the LP relaxation of (2)–(8).
 
-    Hovering over the middle of a facet shows its inequality and family.
+    On a screen, hovering over the middle of a facet shows its inequality and family.
 
     Parameters
     ----------
@@ -53,77 +57,90 @@ def plot_polytope(polytope: BasePolytope, cut: Any = None) -> Figure:
     hull, exact = polytope.hull(), polytope.array()
     points, vertices = exact.astype(float), hull.vertices().astype(float)
     relaxed = relaxation_vertices(polytope) if isinstance(polytope, Projection) else np.empty((0, len(names)))
-    traces = _body(relaxed, "LP relaxation", GREY, 0.1, "dot") + _body(vertices, "integer hull", BLUE, 0.25, "solid")
-    kept = np.ones(len(points), dtype=bool)
+    bodies = _body(relaxed, "LP relaxation", Style(GREY, 1.3, DOTTED, shade=0.07))
+    bodies += _body(vertices, "integer hull", Style(BLUE, 1.6, shade=0.17))
+    kept, towards = np.ones(len(points), dtype=bool), [-1.0, -1.0, 0.0]
     if row is not None:
         kept = np.array([row.violation(dict(zip(polytope.variables, p))) <= 0 for p in exact.tolist()], dtype=bool)
-        traces += _cut(polytope, row, np.vstack([relaxed, vertices]))
-    size = 8 if len(names) == 2 else 3.5
-    traces += _marks(points[kept], "integer points", {"color": INK, "size": size})
-    traces += _marks(points[~kept], "integer points cut off", {"color": RED, "size": size, "symbol": "x"})
+        normal = np.array([float(row.terms.get(variable, 0)) for variable in polytope.variables])
+        bodies += _cut(polytope, row, normal, np.vstack([relaxed, vertices]))
+        towards = (normal if row.sense == "<=" else -normal).tolist()
+    size = 6 if len(points) <= 150 else 3.5
+    bodies += _marks(points[kept], "integer points", Style(INK, marker="circle", size=size))
+    bodies += _marks(points[~kept], "integer points cut off", Style(RED, marker="x", size=size + 3))
     if hull.facets:
-        middles = np.array([vertices[on].mean(axis=0) for on in hull.incidence()])
-        texts = [label(f"{facet}\n{name}") for facet, name in zip(hull.facets, hull.labels)]
-        marker = {"color": BLUE, "size": size, "symbol": "diamond-open"}
-        traces += _marks(middles, "middle of a facet", marker, hovertext=texts, hoverinfo="text")
+        middles = [vertices[on].mean(axis=0).tolist() for on in hull.incidence()]
+        texts = [f"{facet}\n{name}" for facet, name in zip(hull.facets, hull.labels)]
+        bodies.append(Body(middles, [], Style(BLUE, marker="diamond", face=WHITE), "middle of a facet", texts, False))
     parts = {"integer point": points, "hull vertex": vertices, "relaxation vertex": relaxed}
     table = pd.DataFrame([[kind, *p] for kind, part in parts.items() for p in part.tolist()], columns=["kind", *names])
-    small = np.ptp(np.vstack([points, relaxed]), axis=0) <= 12 if len(table) else [False] * 3
-    axes: dict[str, Any] = {
-        f"{a}axis": {"title": {"text": label(n)}, "dtick": 1 if s else None} for a, n, s in zip("xyz", names, small)
-    }
-    if len(names) == 3:
-        plain_walls = {name: {**axis, "showbackground": False, "gridcolor": "#DDD"} for name, axis in axes.items()}
-        camera = {"eye": {"x": -1.2, "y": -1.7, "z": 0.6}, "center": {"x": 0, "y": 0, "z": -0.17}}
-        axes = {"scene": {**plain_walls, "aspectmode": "cube", "camera": camera}}
-    elif all(small):
-        axes["xaxis"]["constrain"], axes["yaxis"]["scaleanchor"] = "domain", "x"
+    seen = np.array([point for body in bodies for point in body.points] or [[0] * len(names)])
+    room = np.maximum(0.04 * np.ptp(seen, axis=0), 0.15)
+    ends = zip((seen.min(axis=0) - room).tolist(), (seen.max(axis=0) + room).tolist())
+    axes = [Axis(_variable(variable), *end, whole=True) for variable, end in zip(polytope.variables, ends)]
     title = polytope.title[0].upper() + polytope.title[1:]
-    return make_figure(traces, table, title, 460 if len(names) == 2 else 600, showlegend=True, **axes)
+    if len(names) == 3:
+        return make_figure(Solid(axes, bodies, towards, opaque="integer hull"), table, title, 600)
+    square = bool((np.ptp(seen, axis=0) <= 13).all())
+    panel = Panel(axes[0], axes[1], list(map(_series, bodies)), share=1.2, equal=square)
+    return make_figure(Chart([panel]), table, title, 460)
 
 
-def _cut(polytope: BasePolytope, row: Row, drawn: Floats) -> list[dict[str, Any]]:
+def _cut(polytope: BasePolytope, row: Row, normal: Floats, drawn: Floats) -> list[Body]:
     """What `row` removes from the relaxation, and where its boundary crosses the picture."""
     if not len(drawn):
         return []
-    normal = np.array([float(row.terms.get(variable, 0)) for variable in polytope.variables])
-    traces = []
+    bodies, flat = [], len(normal) == 2
     if isinstance(polytope, Projection):
         removed = relaxation_vertices(polytope, [Row(row.terms, _OPPOSITE[row.sense], row.rhs)])
         if (abs(removed @ normal - float(row.rhs)) > TOLERANCE).any():
-            traces = _body(removed, "removed by the cut", RED, 0.35, None)
-    box = np.array(np.meshgrid(*zip(drawn.min(axis=0) - 0.25, drawn.max(axis=0) + 0.25))).reshape(len(normal), -1).T
+            bodies = _body(removed, "removed by the cut", Style(RED, shade=0.55 if flat else 0.38))
+    past = np.where(np.ptp(drawn, axis=0) > 0, 0.25 * flat, 0.25)
+    box = np.array(np.meshgrid(*zip(drawn.min(axis=0) - past, drawn.max(axis=0) + past))).reshape(len(normal), -1).T
     excess = box @ normal - float(row.rhs)
     crossings = [
         box[i] + (box[j] - box[i]) * excess[i] / (excess[i] - excess[j])
         for i, j in combinations(range(len(box)), 2)
         if excess[i] * excess[j] <= 0 and excess[i] != excess[j]
     ]
-    return traces + _body(
-        np.array(crossings), str(row).replace(" <= ", " ≤ ").replace(" >= ", " ≥ "), RED, 0.08, "dash"
-    )
+    return bodies + _body(np.array(crossings), _relation(row), Style(RED, 1.8, DASHED))
 
 
-def _body(vertices: Floats, name: str, colour: str, opacity: float, dash: str | None) -> list[dict[str, Any]]:
-    """The convex hull of `vertices`, filled, and outlined unless `dash` is None."""
-    if not len(vertices):
-        return []
-    polygons = _polygons(vertices)
-    line = {"color": colour, "dash": dash or "solid", "width": 0 if dash is None else vertices.shape[1]}
-    style = {"name": label(name), "legendgroup": label(name), "hoverinfo": "skip"}
-    sides = {(min(pair), max(pair)) for ring in polygons for pair in zip(ring, [*ring[1:], ring[0]])}
-    if vertices.shape[1] == 2:
-        red, green, blue = bytes.fromhex(colour[1:])
-        fill = {"fill": "toself", "fillcolor": f"rgba({red},{green},{blue},{opacity})"}
-        if len(ring := polygons[0]) < 3:
-            return [{**_coordinates(vertices[ring]), "mode": "lines", "line": {**line, "width": 2.5}, **style}]
-        return [{**_coordinates(vertices[[*ring, ring[0]]]), "mode": "lines", "line": line, **fill, **style}]
-    ends = [point for i, j in sorted(sides) for point in (vertices[i].tolist(), vertices[j].tolist(), [None] * 3)]
-    traces = [{**_coordinates(ends), "mode": "lines", "line": {**line, "width": line["width"] or 1}, **style}]
-    if triangles := [(ring[0], b, c) for ring in polygons for b, c in pairwise(ring[1:])]:
-        mesh = {**_coordinates(vertices), "type": "mesh3d", **dict(zip("ijk", zip(*triangles)))}
-        traces.append({**mesh, "color": colour, "opacity": opacity, "flatshading": True, **style})
-    return traces
+def _variable(variable: Any) -> Label:
+    """The model's variables, and names such as x1, are mathematics. Other names are text."""
+    if hasattr(variable, "_math"):
+        return math(variable._math())
+    symbol = re.fullmatch(r"([A-Za-z])([0-9]*)", str(variable))
+    return str(variable) if symbol is None else math(symbol[1] + (symbol[2] and f"_{{{symbol[2]}}}"))
+
+
+def _relation(row: Row) -> Label:
+    """As `row` prints. Each term is a piece of its own, so that a long one can be broken."""
+    left, right = ([joined(f"{spell(c)} " * (c != 1), _variable(v)) for v, c in side.items()] for side in row.sides())
+    left, right = ([piece for term in side for piece in (" + ", term)][1:] for side in (left, right))
+    if not right:
+        right = [spell(row.rhs).replace("-", "−")]
+    elif row.rhs:
+        right.append(f" {'+' if row.rhs > 0 else '−'} {spell(max(row.rhs, -row.rhs))}")
+    return joined(*(left or ["0"]), " ≤ " if row.sense == "<=" else " ≥ ", *right)
+
+
+def _body(vertices: Floats, name: Label, style: Style) -> list[Body]:
+    """The convex hull of `vertices`."""
+    return [Body(vertices.tolist(), _polygons(vertices), style, name)] if len(vertices) else []
+
+
+def _marks(points: Floats, name: str, style: Style) -> list[Body]:
+    return [Body(points.tolist(), [], style, name)] if len(points) else []
+
+
+def _series(body: Body) -> Series:
+    """A body in the plane."""
+    points, style = body.points, body.style
+    for ring in body.faces:
+        points = [body.points[corner] for corner in [*ring, *ring[: len(ring) > 2]]]
+        style = style if len(ring) > 2 else Style(style.colour, max(1.8, style.width), style.dash)
+    return Series(*paths([points]), style, body.name, body.hover, printed=body.printed)
 
 
 def _polygons(vertices: Floats) -> list[list[int]]:
@@ -140,12 +157,3 @@ def _polygons(vertices: Floats) -> list[list[int]]:
         tuple(np.flatnonzero(abs(spanned @ plane[:-1] + plane[-1]) < TOLERANCE).tolist()) for plane in hull.equations
     }
     return [[face[corner] for corner in _polygons(vertices[list(face)])[0]] for face in sorted(faces)]
-
-
-def _marks(points: Floats, name: str, marker: dict[str, Any], **more: Any) -> list[dict[str, Any]]:
-    return [{**_coordinates(points), "mode": "markers", "name": name, "marker": marker, **more}] if len(points) else []
-
-
-def _coordinates(points: Floats | Sequence[Sequence[Any]]) -> dict[str, Any]:
-    columns = list(zip(*(points.tolist() if isinstance(points, np.ndarray) else points)))
-    return {"type": "scatter" if len(columns) == 2 else "scatter3d", **dict(zip("xyz", columns))}

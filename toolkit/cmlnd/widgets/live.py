@@ -14,7 +14,7 @@ import ipywidgets as widgets
 from cmlnd._text import count, html_text
 from cmlnd.inequalities import Inequality
 from cmlnd.plotting.figure import running_cell
-from cmlnd.plotting.search import outcome, plot_gap, progress_figure
+from cmlnd.plotting.gap import outcome, plot_gap, progress_figure
 from cmlnd.problem import Instance, Solution
 from cmlnd.solver import Progress, Result, solve
 from cmlnd.solver.result import spell_float, spell_gap

@@ -12,9 +12,11 @@ from cmlnd._text import excerpt, html_text
 from cmlnd.errors import InputError
 from cmlnd.exact.numbers import Number, exact, require_at_most, spell
 from cmlnd.inequalities import Clique, Cover, Cutset, FlowCutset, Inequality, MinSetI, MinSetII, Point, X, Y
-from cmlnd.plotting.figure import BLUE, DASHES, GREY, RED, Figure, cycle
+from cmlnd.plotting.chart import BLUE, DASHES, GREY, RED, Style
+from cmlnd.plotting.figure import Figure, make_figure
+from cmlnd.plotting.labels import joined, math
 from cmlnd.plotting.point import plot_point
-from cmlnd.plotting.scene import Edge, Panel, Scene, node_positions, scene_figure
+from cmlnd.plotting.scene import Edge, Layer, Scene
 from cmlnd.polyhedra.cmlnd.polytope import Polytope
 from cmlnd.problem import Instance
 from cmlnd.theorems.cases import FAMILIES, Case, first_member, with_enough_subbands
@@ -207,16 +209,16 @@ def _case_figure(case: Case) -> Figure:
     groups: dict[tuple[str, str], list[str]] = {}
     for origin, destination, value in instance.demands:
         groups.setdefault((origin, destination), []).append(spell(value))
-    demands = [Edge(*arc, GREY, bend=0.08, text=", ".join(sizes)) for arc, sizes in groups.items()]
+    demands = [Edge(arc, Style(GREY, 1.8), bend=0.08, text=", ".join(sizes)) for arc, sizes in groups.items()]
     terms: Any = {} if case.inequality is None else case.inequality.row(instance).terms
     arcs = {(type(variable), variable.arc) for variable in terms}
     counted = [
-        Edge(u, v, colour, cycle(DASHES, lane), bend=0.08 * (1 + lane), legend=f"counts {what}")
+        Edge((u, v), Style(colour, 1.8, DASHES[lane]), bend=0.08 * (1 + lane), legend=f"counts {what}")
         for lane, (letter, colour, what) in enumerate([(Y, BLUE, "subbands (y)"), (X, RED, "demands (x)")])
         for u, v in sorted({arc for kind, arc in arcs if kind is letter})
     ]
-    panels = [Panel("Demands", demands), *([Panel("The inequality", counted)] if counted else [])]
+    layers = [Layer("Demands", demands), *([Layer("The inequality", counted)] if counted else [])]
     side = sorted(getattr(case.inequality, "side", ()))
-    scene = Scene(node_positions(instance), instance.virtual_nodes, panels, side, "the side T")
+    scene = Scene.of(instance, layers, side, joined("the side ", math("T")))
     table = pd.DataFrame([(u, v, float(d)) for u, v, d in instance.demands], columns=["source", "target", "value"])
-    return scene_figure(scene, table, "").update_layout(height=290, margin_t=24)
+    return make_figure(scene, table, "", 290)

@@ -1,1 +1,1 @@
-"""Saving a figure: restyled for print, as an image, or as LaTeX."""
+"""Saving a figure, restyling it for print, and handing it to matplotlib."""

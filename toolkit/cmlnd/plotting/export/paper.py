@@ -9,29 +9,22 @@ import plotly.graph_objects as go
 
 from cmlnd._text import excerpt
 from cmlnd.errors import InputError
-from cmlnd.plotting.figure import (
-    COLOURS,
-    INK,
-    MARKERS,
-    PATTERNS,
-    TEMPLATE,
-    Figure,
-    carried,
-    cycle,
-    figure_data,
-    line_style,
-)
-from cmlnd.plotting.scene import Scene, scene_figure
+from cmlnd.plotting.backends.plotly import dash_name, type_layout
+from cmlnd.plotting.chart import COLOURS, DASHES, HATCHES, INK, MARKERS, cycle
+from cmlnd.plotting.description import Description
+from cmlnd.plotting.figure import Figure, carried, changes, description, drawn
+from cmlnd.plotting.labels import as_html, authored
+from cmlnd.plotting.page import Page
+from cmlnd.plotting.scene import Scene
 
 PIXELS_PER_MM = 96 / 25.4
 PIXELS_PER_POINT = 96 / 72
-_STACK_BELOW_MM = 120
 
 
 def paper_style(
-    figure: go.Figure, *, width_mm: float = 85, height_mm: float | None = None, font_pt: float = 8
+    figure: go.Figure, *, width_mm: float = 85, height_mm: float | None = None, font_pt: float = 8, title: str = ""
 ) -> Figure:
-    """A copy of a figure at its printed size, with no title.
+    r"""A copy of a figure at its printed size, without its title.
 
     Lines and bars differ in dash, marker or hatching as well as in colours that colour-blind readers can tell apart.
 
@@ -45,6 +38,8 @@ def paper_style(
         From 20 to 1000. By default it suits the content.
     font_pt : float
         The size of the type on the page, from 4 to 36 points.
+    title : str
+        A title to print. In it, `$…$` is mathematics and `\$` is a dollar.
 
     Examples
     --------
@@ -53,35 +48,27 @@ def paper_style(
     >>> figure.layout.width  # five inches, at 96 pixels each
     480
     """
-    data = carried(figure)
-    width = _within(width_mm, "the width in millimetres", 30, 1000) * PIXELS_PER_MM
-    size = _within(font_pt, "the type size in points", 4, 36) * PIXELS_PER_POINT
-    if "scene" in data:
-        scene, stacked = Scene.from_dict(data["scene"]), width_mm < _STACK_BELOW_MM
-        styled = scene_figure(scene, figure_data(figure), "", stacked=stacked, scale=0.75)
-        panels = len(scene.panels)
-        height = width * scene.size[1] / scene.size[0] * (0.95 * panels if stacked else 1 / panels) + 6 * size
-    else:
-        styled = Figure(figure.data, figure.layout)
-        height = _chart_height(styled, width, size)
-        if not data:
-            _distinguish(styled)
-        for trace in styled.select_traces(selector={"type": "scatter"}):
-            trace.line.width = None if trace.line.width is None else 0.75 * trace.line.width
-    if height_mm is not None:
-        height = _within(height_mm, "the height in millimetres", 20, 1000) * PIXELS_PER_MM
-    styled.layout.template = TEMPLATE
-    styled.update_layout(
-        width=round(width),
-        height=round(height),
-        autosize=False,
-        title_text=None,
-        font={"size": size, "color": "black"},
-        legend={"font_size": size, "tracegroupgap": 0},
-        margin={"l": 2, "r": 6, "t": 1.6 * size if "scene" in data else 6, "b": 2},
+    plot, heading = description(figure), authored(title)
+    page = Page(
+        _within(width_mm, "the width in millimetres", 30, 1000),
+        None if height_mm is None else _within(height_mm, "the height in millimetres", 20, 1000),
+        _within(font_pt, "the type size in points", 4, 36),
     )
-    styled.update_xaxes(title_font_size=size).update_yaxes(title_font_size=size)
-    return styled
+    # Where a network's names go depends on its size, so it is always laid out afresh.
+    if plot is not None and (isinstance(plot.content, Scene) or "rest" not in changes(figure)):
+        return drawn(Description(plot.content, heading, page=page), carried(figure))
+    styled = Figure(figure.data, figure.layout)
+    width, size = page.width_mm * PIXELS_PER_MM, page.font_pt * PIXELS_PER_POINT
+    height = _chart_height(styled, width, size) if page.height_mm is None else page.height_mm * PIXELS_PER_MM
+    if not carried(figure):
+        _distinguish(styled)
+    for trace in styled.select_traces(selector={"type": "scatter"}):
+        trace.line.width = None if trace.line.width is None else 0.75 * trace.line.width
+    layout = type_layout(size)
+    styled.layout.template = layout.pop("template")
+    styled.update_layout(layout, width=round(width), height=round(height), title_text=as_html(heading) or None)
+    styled.update_layout(title_font_size=size, margin={"l": 2, "r": 6, "t": 2.5 * size if title else 6, "b": 2})
+    return styled.update_xaxes(title_font_size=size).update_yaxes(title_font_size=size)
 
 
 def _chart_height(figure: Figure, width: float, size: float) -> float:
@@ -101,11 +88,12 @@ def _distinguish(figure: Figure) -> None:
         number = numbers.setdefault(trace.legendgroup or index, len(numbers))
         trace.marker.color = cycle(COLOURS, number)
         if trace.type == "bar":
-            trace.marker.update(pattern_shape=cycle(PATTERNS, number), line={"color": INK, "width": 0.5})
+            trace.marker.update(pattern_shape=cycle(HATCHES, number), line={"color": INK, "width": 0.5})
         else:
             trace.marker.symbol = cycle(MARKERS, number)
-            named_dash = {"dash": cycle(("solid", "dash", "dot", "dashdot"), number)} if trace.type != "scatter" else {}
-            trace.line.update({**line_style(number), **named_dash})
+            named = cycle(("solid", "dash", "dot", "dashdot"), number)  # all that scattergl knows
+            dash = dash_name(cycle(DASHES, number)) if trace.type == "scatter" else named
+            trace.line.update(color=trace.marker.color, dash=dash, width=2)
 
 
 def _within(value: object, what: str, least: float, most: float) -> float:

@@ -2,27 +2,30 @@
 
 from __future__ import annotations
 
-import struct
-import zlib
-from collections.abc import Callable, Iterable, Sequence
+import sys
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import plotly.graph_objects as go
 
 from cmlnd._text import html_text, unknown
-from cmlnd.errors import CmlndError, InputError
+from cmlnd.errors import InputError
 from cmlnd.exact.numbers import whole
 from cmlnd.io.files.atomic import check_writable, safe_cell, write_bytes
 from cmlnd.io.files.text import FilePath, as_path
-from cmlnd.plotting.export.pgfplots import chart_pgfplots
-from cmlnd.plotting.export.tikz import scene_tikz
-from cmlnd.plotting.figure import carried, figure_data, figure_html, library_html, plain
+from cmlnd.plotting.backends.pgfplots import chart_pgfplots
+from cmlnd.plotting.backends.tikz import picture_tikz
+from cmlnd.plotting.export.composing import to_matplotlib
+from cmlnd.plotting.export.paper import PIXELS_PER_MM, PIXELS_PER_POINT
+from cmlnd.plotting.figure import carried, changes, description, figure_data, figure_html, library_html
+from cmlnd.plotting.labels import plain
+from cmlnd.plotting.page import Page, fitted
+from cmlnd.plotting.scene import Scene
 
-_NO_BROWSER = (
-    "PDF, SVG and PNG are drawn by Chrome or Chromium, and none was found: install one, run `plotly_get_chrome`, "
-    "or set BROWSER_PATH to its program; HTML, CSV and LaTeX (.tex) need no browser"
-)
+if TYPE_CHECKING:
+    import matplotlib.figure
+
 _PAGE = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{title}</title><link rel="icon" href="data:,">
@@ -40,17 +43,17 @@ h2 {{ margin-top: 1.8em; }} pre {{ background: #f5f5f5; padding: 0.8em; overflow
 """
 
 
-def save_figure(figure: go.Figure, path: FilePath, *, dpi: int = 300) -> Path:
+def save_figure(figure: go.Figure | matplotlib.figure.Figure, path: FilePath, *, dpi: int = 300) -> Path:
     r"""Write a figure in the format that its file's suffix names. Nothing needs the internet.
 
     Parameters
     ----------
-    figure : plotly figure
-        One of the toolkit's, or any other.
+    figure : plotly or matplotlib figure
+        One of the toolkit's, or any other. A matplotlib figure is saved as PDF, SVG or PNG, with its fonts embedded.
     path : str or Path
-        It ends in .html (self-contained), .pdf, .svg, .png, .csv (the figure's data) or .tex. A .tex file is for
-        `\input`: pgfplots for line and bar charts, and TikZ for networks. PDF, SVG and PNG need Chrome or Chromium on
-        the machine.
+        It ends in .html (self-contained), .pdf, .svg, .png, .csv (the figure's data) or .tex, which is pgfplots or TikZ
+        for `\input`. matplotlib draws the images. Only a plotly figure that you changed, other than by `paper_style`,
+        or made elsewhere, needs Chrome or Chromium for them.
     dpi : int
         The resolution of a PNG, from 30 to 1200.
 
@@ -67,12 +70,24 @@ def save_figure(figure: go.Figure, path: FilePath, *, dpi: int = 300) -> Path:
     ...     save_figure(figure, Path(folder, "network.tex")).name
     'network.tex'
     """
-    carried(figure)
+    loaded = sys.modules.get("matplotlib.figure")  # it takes a while to import, and only images need it
+    is_matplotlib = loaded is not None and isinstance(figure, loaded.Figure)
+    if not is_matplotlib:
+        carried(figure)
     if not 30 <= whole(dpi, "dpi") <= 1200:
         raise InputError(f"dpi must be from 30 to 1200, not {dpi}")
     suffix = check_figure_path(path).suffix.lower()
-    content = _TEXTS[suffix](figure).encode() if suffix in _TEXTS else _image(figure, suffix[1:], dpi)
-    return write_bytes(path, content)
+    if suffix in _TEXTS:
+        if is_matplotlib:
+            raise InputError(f"a matplotlib figure is saved as .pdf, .svg or .png; for {suffix}, pass the plotly one")
+        return write_bytes(path, _TEXTS[suffix](figure).encode())
+    if not is_matplotlib and changes(figure):
+        from cmlnd.plotting.export import browser
+
+        return write_bytes(path, browser.image(figure, suffix[1:], dpi))
+    from cmlnd.plotting.backends.matplotlib import image
+
+    return write_bytes(path, image(figure if is_matplotlib else to_matplotlib(figure), suffix[1:], dpi))
 
 
 def check_figure_path(path: FilePath) -> Path:
@@ -95,39 +110,15 @@ def _csv(figure: go.Figure) -> str:
 
 
 def _tex(figure: go.Figure) -> str:
-    return scene_tikz(figure) if "scene" in carried(figure) else chart_pgfplots(figure)
+    plot, layout, changed = description(figure), figure.layout, changes(figure)
+    width, size = (layout.width or 120 * PIXELS_PER_MM) / PIXELS_PER_MM, layout.font.size or 8 * PIXELS_PER_POINT
+    page = Page(width, layout.width and layout.height and layout.height / PIXELS_PER_MM, size / PIXELS_PER_POINT)
+    if plot is None or (changed and not isinstance(plot.content, Scene)):
+        from cmlnd.plotting.export.reading import read_chart  # it imports matplotlib
 
-
-def _image(figure: go.Figure, kind: str, dpi: int) -> bytes:
-    # These take a while to import.
-    import kaleido
-    from choreographer.browsers import Chromium
-    from kaleido.errors import ChromeNotFoundError
-
-    class OfflineChromium(Chromium):
-        def get_cli(self) -> Sequence[str]:
-            return [*super().get_cli(), "--disable-background-networking", "--disable-quic"]
-
-    width, height = figure.layout.width or 900, figure.layout.height or 450
-    options: Any = {"format": kind, "width": width, "height": height, "scale": dpi / 96 if kind == "png" else 1}
-    try:
-        # Kaleido would fetch MathJax from the internet.
-        image = kaleido.calc_fig_sync(
-            figure.to_dict(), options, kopts={"mathjax": False, "browser_cls": OfflineChromium}
-        )
-    except ChromeNotFoundError:
-        raise InputError(_NO_BROWSER) from None
-    except Exception as error:  # Kaleido's and the browser's failures share no root
-        cause = str(error).strip().partition("\n")[0] or type(error).__name__
-        raise CmlndError(f"the browser could not draw the figure ({cause}); set BROWSER_PATH to try another") from error
-    return _with_resolution(image, dpi) if kind == "png" else image
-
-
-def _with_resolution(png: bytes, dpi: int) -> bytes:
-    """`png` with a pHYs chunk after its header, so that LaTeX and word processors show it at its true size."""
-    dots_per_metre = round(dpi / 0.0254)
-    chunk = b"pHYs" + struct.pack(">IIB", dots_per_metre, dots_per_metre, 1)
-    return png[:33] + struct.pack(">I", 9) + chunk + struct.pack(">I", zlib.crc32(chunk)) + png[33:]
+        return chart_pgfplots(fitted(read_chart(figure), page))
+    fit = fitted(plot.content, page) if changed or plot.page is None else fitted(plot.content, plot.page, plot.title)
+    return picture_tikz(fit) if fit.chart.is_picture else chart_pgfplots(fit)
 
 
 _TEXTS: dict[str, Callable[[go.Figure], str]] = {
