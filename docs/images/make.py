@@ -1,4 +1,4 @@
-"""Draw the README's figures again: `python docs/images/make.py`. It needs Chrome or Chromium."""
+"""Draw the README's figures again: `python docs/images/make.py`."""
 
 from pathlib import Path
 
@@ -9,12 +9,13 @@ x, y, _ = cmlnd.symbols()
 axes = {"demands on A:B": x[1, "A:B"] + x[2, "A:B"] + x[3, "A:B"], "subbands on A:B": y["A:B"]}
 projection = cmlnd.Polytope(cmlnd.small_instance("three-fours-triangle"), "single").project(axes)
 
+paper = cmlnd.solve(cmlnd.sndlib("polska", demands=12, seed=2), method="paper")
+cut = cmlnd.plot_polytope(projection, cmlnd.MinSetI(("A", "B"), {1, 2, 3}))
+half = {"width_mm": 100, "height_mm": 105}
 figures = {
-    "design": (cmlnd.plot_design(result), 900, 500),
-    "gap": (cmlnd.plot_gap(cmlnd.solve(cmlnd.sndlib("polska", demands=14))), 520, 500),
-    "polytope": (cmlnd.plot_polytope(projection, cmlnd.MinSetI(("A", "B"), {1, 2, 3})), 520, 500),
+    "design": cmlnd.paper_style(cmlnd.plot_design(result), width_mm=200),
+    "gap": cmlnd.paper_style(cmlnd.plot_gap(paper), **half, title="The paper's branch-and-cut on polska"),
+    "polytope": cmlnd.paper_style(cut, **half, title="A Min Set I inequality cuts the LP relaxation"),
 }
-figures["polytope"][0].update_layout(title_text="A Min Set I inequality cuts the LP relaxation")
-for name, (figure, width, height) in figures.items():
-    figure.update_layout(width=width, height=height)
-    print(cmlnd.save_figure(figure, Path(__file__).with_name(f"{name}.png"), dpi=120))
+for name, figure in figures.items():
+    print(cmlnd.save_figure(figure, Path(__file__).with_name(f"{name}.png"), dpi=180))
