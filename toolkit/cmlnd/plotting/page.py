@@ -174,15 +174,12 @@ def _words_fitted(panel: Panel, width: float) -> Panel:
     if x.names:
         x = replace(x, slanted=max(extent(name)[0] + 4 for name in x.names) * len(x.names) > width)
     unit = width / ((x.high or 0) - (x.low or 0))
+    thin = not all(panel.y.names or ())
     for i, bars in enumerate(layers):
         if isinstance(bars, Bars) and bars.lying and panel.stacked:
-            room = [unit * (size or 0) / panel.y.size for size in bars.sizes]
-            layers[i] = replace(
-                bars,
-                texts=[
-                    text * (all(panel.y.names or ()) and extent(text)[0] <= has) for text, has in zip(bars.texts, room)
-                ],
-            )
+            room = [0 if thin else unit * (size or 0) / panel.y.size for size in bars.sizes]
+            texts = [text if extent(text)[0] <= has else "" for text, has in zip(bars.texts, room)]
+            layers[i] = replace(bars, texts=texts)
     return replace(panel, x=x, layers=layers, remark=wrapped(panel.remark, width))
 
 

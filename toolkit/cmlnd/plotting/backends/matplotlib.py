@@ -115,7 +115,7 @@ def draw_into(content: Chart | Scene | Solid, given: Any, title: Label) -> matpl
     if (engine := figure.get_layout_engine()) is not None:
         engine.execute(figure)
     room = axes[0].get_position(original=True).transformed(axes[0].figure.transSubfigure)
-    width, height = room.size * 25.4 / figure.dpi
+    width, height = (room.size * 25.4 / figure.dpi).tolist()
     size = 1.1 * mpl.rcParams["font.size"]  # matplotlib's default face is wider than the one that room is made for
     # A chart's ticks and titles are outside the axes.
     page = (
