@@ -16,7 +16,7 @@ from cmlnd.plotting.placement import Choice, along, length, place
 from cmlnd.plotting.scene import Edge, Layer, Scene
 
 _MAX_NAMES = 60
-_MARGIN = np.array([24, 22])
+_MARGIN = np.array([24, 25])
 _DIRECTIONS = np.array([(np.sin(angle), np.cos(angle)) for angle in np.arange(16) * np.pi / 8])
 _GAPS = np.array([3.5, 6, 12, 19, 28, 38])  # between a node and its name
 _LED_FROM = 8  # a name that is further off gets a line to its node
@@ -145,7 +145,7 @@ class _Drawing:
             # A name that stands as near to another node could be read as that one's.
             apart = np.hypot(*(abs(centres[:, None] - list(self.at.values())) - half).clip(0).T)
             costs += 14 * ((apart < self.radius + 5).sum(axis=0) - (np.repeat(_GAPS, 16) < 5)).clip(0)
-            yield Choice(centres, costs, half), Note(self.moved(point), name, size=self.type)
+            yield Choice(centres, costs, half, owner=point), Note(self.moved(point), name, size=self.type)
 
     def _words(self, edge: Edge, hops: Sequence[Points]) -> Iterator[tuple[Choice, Note]]:
         text = edge.text or str(edge.number or "")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from math import ceil, isfinite, log10
 
 from cmlnd.plotting.chart import Axis, Bars, Cells, Chart, Panel, Rule, Series
@@ -18,6 +19,9 @@ KEY = 2.2 * EM  # the length of a line in the legend
 _STACK_BELOW_MM = 120
 _TALLEST_MM = 225
 _SMALLEST_NAMES = 0.625
+
+# A styled figure is laid out for plotly, and then again for each file.
+_network_picture = lru_cache(maxsize=2)(network_picture)
 
 
 @dataclass(frozen=True)
@@ -93,7 +97,7 @@ def fitted(content: Chart | Scene | Solid, page: Page, title: Label = "") -> Fit
 def _printed(content: Chart | Scene | Solid, page: Page, width: float, height: float | None) -> Chart:
     """`content` in two dimensions, without what only serves hovering, and with long names in its legend broken."""
     if isinstance(content, Scene):
-        content = network_picture(content, width, height, stacked=page.width_mm < _STACK_BELOW_MM)
+        content = _network_picture(content, width, height, stacked=page.width_mm < _STACK_BELOW_MM)
     elif isinstance(content, Solid):
         content = solid_picture(content, width, height)
     panels = []

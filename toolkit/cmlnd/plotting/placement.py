@@ -14,12 +14,16 @@ _EDGE = 2
 
 
 class Choice(NamedTuple):
-    """A label of half-size `half` may be centred at any of `centres`, each at a cost. A `spare` one may be left out."""
+    """A label of half-size `half` may be centred at any of `centres`, each at a cost. A `spare` one may be left out.
+
+    No other label should come between it and the point that is its `owner`.
+    """
 
     centres: NDArray[Any]
     costs: NDArray[Any]
     half: NDArray[Any]
     spare: bool = False
+    owner: NDArray[Any] | None = None
 
 
 def along(line: NDArray[Any], distances: Any = None) -> NDArray[Any]:
@@ -61,6 +65,10 @@ def place(
         near = ((taken + reach > centres.min(axis=0)) & (taken - reach < centres.max(axis=0))).all(axis=1)
         sides = np.minimum(reach[near] - abs(centres[:, None] - taken[near]), 2 * np.minimum(halves[near], halves[i]))
         shared = sides.clip(0).prod(axis=2).sum(axis=1)
+        if (owner := choices[i].owner) is not None:
+            ends = np.clip(owner, centres - halves[i], centres + halves[i])
+            way = owner + np.linspace(0.2, 0.9, 4)[:, None, None] * (ends - owner)
+            costs = costs + 60 * (abs(way[:, :, None] - taken[near]) < halves[near]).all(axis=3).any(axis=(0, 2))
         best = int(np.argmin(costs + _OVERLAP * shared + 20 * (shared > 0)))
         if not (choices[i].spare and shared[best]):
             taken[i] = centres[best]

@@ -250,7 +250,12 @@ def _heatmap(cells: Cells, panel: Panel) -> Json:
 
 def _note(note: Note, scale: float) -> Json:
     shift = {"xshift": round(note.offset[0] * scale, 1), "yshift": round(note.offset[1] * scale, 1)}
-    box = {"bgcolor": WHITE, "borderpad": 0, "borderwidth": 0.8 * bool(note.border), "bordercolor": note.border or None}
+    box = {
+        "bgcolor": WHITE,
+        "borderpad": 0.7 * bool(note.border),
+        "borderwidth": 0.8 * bool(note.border),
+        "bordercolor": note.border or None,
+    }
     font = {"font": {"size": round(0.92 * EM * scale * note.size, 1)}}  # a browser's face may be wider than Helvetica
     text = f"<i>{as_html(note.text)}</i>" if note.italic else as_html(note.text)
     return {"x": note.point[0], "y": note.point[1], "text": text, "showarrow": False, **shift, **box, **font}

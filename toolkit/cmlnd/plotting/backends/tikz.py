@@ -22,7 +22,7 @@ def picture_tikz(fit: Fitted) -> str:
         body += [f"\\path[{name}] {' -- '.join(piece)};" for piece in pieces]
     for note in panel.notes:
         options = ["note", *[f"scale={note.size:.2g}"] * (note.size != 1), *[r"node font=\itshape"] * note.italic]
-        options += [f"draw={tex.colour(note.border)}, inner sep=0.8pt"] if note.border else []
+        options += [f"draw={tex.colour(note.border)}, line width=0.3pt, inner sep=1.5pt"] if note.border else []
         at = f"({note.point[0] + note.offset[0]:g},{note.point[1] + note.offset[1]:g})"
         body.append(f"\\node[{', '.join(options)}] at {at} {tex.words(note.text)};")
     options = [
