@@ -27,10 +27,15 @@ def test_a_polytope_too_large_for_the_oracle_is_refused_even_with_no_time():
         polytope.face(cmlnd.Cutset({"A"}), time_limit=0)
 
 
-def test_lifting_with_no_time_limit_reports_that_of_listing(monkeypatch):
-    monkeypatch.setitem(cmlnd.Polytope.array.__kwdefaults__, "time_limit", 0)
-    with pytest.raises(cmlnd.LimitError, match="too large to list"):
-        cmlnd.Polytope(cmlnd.complete_instance(2, [4], subbands=2)).lift(cmlnd.Cutset({"A"}), method="listing")
+def test_lifting_lists_projections_where_the_points_are_past_their_limit(monkeypatch):
+    instance, cutset = cmlnd.complete_instance(2, [4], subbands=2), cmlnd.Cutset({"A"})
+    with monkeypatch.context() as patch:
+        patch.setitem(cmlnd.Polytope.array.__kwdefaults__, "time_limit", 0)
+        lifted = cmlnd.Polytope(instance).lift(cutset, method="listing")
+        patch.setattr(cmlnd.Polytope, "_listing_oracle", lambda *_: None)
+        with pytest.raises(cmlnd.LimitError, match="too large to list"):
+            cmlnd.Polytope(instance).lift(cutset, method="listing")
+    assert cmlnd.Polytope(instance).hull().find(lifted) is not None
 
 
 @pytest.mark.parametrize(("number", "cut"), [(3, cmlnd.Cutset({"A"})), (4, cmlnd.FlowCutset({"A"}, [("A", "B")]))])
