@@ -4,7 +4,7 @@ import pytest
 
 from cmlnd import SolverError
 from cmlnd.cli.main import main
-from cmlnd.experiments import benchmark
+from cmlnd.experiments import benchmark, suites
 from cmlnd.experiments.benchmark import Timing
 
 
@@ -19,9 +19,15 @@ def test_all_three_solvers_are_timed_and_agree(capsys):
 
 
 def test_the_suites_are_built_from_their_names():
-    assert [len(benchmark.SUITES[name]) for name in ("quick", "paper", "large")] == [12, 39, 4]
-    for name, labels in benchmark.SUITES.items():
-        assert [instance.name for instance in benchmark.suite(name)] == labels
+    assert [len(suites.SUITES[name]) for name in ("quick", "paper", "large", "frontier")] == [12, 39, 4, 24]
+    for name, labels in suites.SUITES.items():
+        assert [instance.name for instance in suites.suite(name)] == labels
+
+
+def test_the_frontier_follows_its_recipes():
+    km, top = map(suites.frontier_instance, ("km-polska-20", "top-polska-25"))
+    assert (km.demands[0], km.fibres["Gdansk", "Warsaw"]) == (("Szczecin", "Warsaw", 65), 274)
+    assert (len(km.subbands), set(km.subband_costs), top.capacity) == (40, {500}, 396)
 
 
 def test_a_contradiction_between_solvers_is_an_error():

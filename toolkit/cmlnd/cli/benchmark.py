@@ -5,7 +5,8 @@ from pathlib import Path
 
 from cmlnd.cli.common import comma_list, print_json, printable
 from cmlnd.errors import InputError
-from cmlnd.experiments.benchmark import PEERS, SUITES, Timing, compare, mean_ratio, ratio, suite
+from cmlnd.experiments.benchmark import PEERS, Timing, compare, mean_ratio, ratio
+from cmlnd.experiments.suites import SUITES, suite
 from cmlnd.io import read
 from cmlnd.solver.result import spell_float
 from cmlnd.solver.settings import METHODS, Settings

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from importlib.util import find_spec
@@ -19,51 +18,11 @@ from cmlnd._scip import solve_interruptibly
 from cmlnd._text import one_of
 from cmlnd.errors import InputError, SolverError
 from cmlnd.experiments.workers import executor
-from cmlnd.problem import Instance, complete_instance, sndlib
-from cmlnd.problem.recipes import DEFAULT_SUBBANDS
+from cmlnd.problem import Instance, complete_instance
 from cmlnd.solver import solve
 from cmlnd.solver.branch_and_cut.compact import bare_model
 
 PEERS = ("highs", "scip")
-
-SUITES = {
-    "quick": [
-        "geant-random14-s1",
-        "india35-top8",
-        "newyork-random10-s1",
-        "nobel-us-random14-s1",
-        "nobel-us-top10",
-        "pdh-random10-s1",
-        "pdh-random14-s1",
-        "pdh-top10",
-        "pdh-top14",
-        "polska-random10-s1",
-        "polska-random14-s1",
-        "polska-random18-s1",
-    ],
-    "paper": [
-        *(f"{net}-random{k}-s1" for net in ("pdh", "polska", "nobel-us", "newyork", "ta1") for k in range(10, 19, 2)),
-        *(f"geant-random{k}-s1" for k in (10, 12, 14)),
-        *(f"{net}-top{k}" for net in ("pdh", "nobel-us", "newyork") for k in (10, 14, 20)),
-        "france-top10",
-        "india35-top8",
-    ],
-    "large": ["geant-top60", "germany50-top100", "india35-random50-s1", "polska-top66"],
-    "fresh": [
-        "pdh-random12-s7",
-        "polska-random12-s7",
-        "nobel-us-random10-s7",
-        "atlanta-random10-s7",
-        "nobel-germany-top10",
-        "abilene-random12-s7",
-        "dfn-gwin-top10",
-        "janos-us-top8",
-    ],
-    "growth": [
-        *(f"nobel-us-random{k}-s1" for k in (10, 20, 45, 90, 180)),
-        *(f"{net}-random20-s1" for net in ("pdh", "geant", "india35", "ta2", "brain")),
-    ],
-}
 
 
 class Timing(NamedTuple):
@@ -77,13 +36,6 @@ class Timing(NamedTuple):
     seconds: float
     first_design_seconds: float | None
     megabytes: float
-
-
-def suite(name: str) -> list[Instance]:
-    one_of("suite", name, SUITES)
-    recipes = (re.split(r"-(?:top|random)|-s(?=\d+$)", label) for label in SUITES[name])
-    subbands = 40 if name == "growth" else DEFAULT_SUBBANDS  # the paper's five cannot carry ten times its demands
-    return [sndlib(net, demands=int(k), seed=int(s[0]) if s else None, subbands=subbands) for net, k, *s in recipes]
 
 
 def compare(
