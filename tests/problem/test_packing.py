@@ -1,10 +1,11 @@
 import random
 
+import pyscipopt
 import pytest
 
 import brute_force
 from cmlnd import InputError, bin_count
-from cmlnd.problem import pack
+from cmlnd.problem import pack, packing
 from cmlnd.problem.packing import bin_bound
 
 
@@ -47,3 +48,31 @@ def test_decimals_are_exact():
 def test_what_cannot_be_packed(value):
     with pytest.raises(InputError, match="cannot pack"):
         bin_count([value], 10)
+
+
+@pytest.mark.parametrize("scale", [1, 10**9 + 7])
+@pytest.mark.parametrize(("room", "least", "most"), [(20, 3, 11), (100, 21, 55), (60, 13, 29)])
+def test_the_search_that_the_lp_guides_against_brute_force(room, least, most, scale):
+    rng = random.Random(room)
+    for _ in range(60):
+        sizes = sorted((rng.randint(least, most) * scale + rng.randint(0, 1) for _ in range(9)), reverse=True)
+        needed, search = brute_force.bins(sizes, room * scale), packing._GuidedSearch(room * scale, bool)
+        assert search.fill(tuple(sizes), needed - 1) is None
+        bins = search.fill(tuple(sizes), needed)
+        assert sorted((size for content in bins for size in content), reverse=True) == sizes
+        assert len(bins) == needed and max(map(sum, bins)) <= room * scale
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_sixty_items_against_an_arc_flow_model(seed):
+    rng, room = random.Random(seed), 50
+    sizes = [rng.randint(11, 30) for _ in range(60)]
+    model = pyscipopt.Model()
+    model.hideOutput()
+    steps = {(at, size): model.addVar(vtype="I", obj=at == 0) for size in set(sizes) for at in range(room - size + 1)}
+    for size in set(sizes):
+        model.addCons(sum(flow for (_, step), flow in steps.items() if step == size) >= sizes.count(size))
+    for level in range(1, room - min(sizes) + 1):
+        model.addCons(pyscipopt.quicksum(f * ((at + s == level) - (at == level)) for (at, s), f in steps.items()) >= 0)
+    model.optimize()
+    assert bin_count(sizes, room) == round(model.getObjVal())

@@ -1,7 +1,7 @@
 """`auto`, against brute force and `compact`."""
 
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import combinations, pairwise, permutations, product
 from unittest.mock import patch
 
 import networkx as nx
@@ -82,6 +82,7 @@ def test_the_lagrangian_is_exact_at_the_largest_multipliers(instance, seed):
         return
     relaxed = relaxation.Relaxation(Run(instance, Settings()), Network(instance))
     state, nodes, rng = relaxed.root(), relaxed.nodes, np.random.default_rng(seed)
+    state.box[:, -1] = 0, state.box[1, nodes * nodes : nodes * (nodes + 1)].sum()
     problem, cuts, (origin, destination, size, room) = (
         relaxed.objective(state).problem,
         stacked((), nodes),
@@ -107,6 +108,7 @@ def test_the_lagrangian_is_exact_at_the_largest_multipliers(instance, seed):
             lit = [int(c) + nx.dijkstra_path_length(layer, u, v) for c, layer in zip(problem.subband_cost, layers)]
             choices += sorted(unlit + cost for cost in lit)[: state.box[1, u * nodes + v]]
         value += sum(cost for j, cost in enumerate(sorted(choices)[: high[u]]) if cost < 0 or j < low[u])
+    relaxed.climb(state.copy(), 5)  # which leaves the knapsacks' estimates behind
     computed = evaluate(problem, cuts, state.box, multipliers.astype(float), np.empty(len(multipliers)), relaxed.work)
     assert computed == value
 
@@ -122,16 +124,24 @@ def test_leaving_demands_out_of_the_bound_loses_nothing(instance):
 def test_the_knapsack_is_exact(items):
     size, profit = np.array(items).T.copy()
     load, work = np.zeros(len(items) + 2, np.int32), np.zeros((2, len(items)), np.int64)
-    value = knapsack.best_load(profit, size, 20, load, *work)
-    choices = np.array(list(product([0, 1], repeat=len(items))))
-    assert value == (choices @ profit)[choices @ size <= 20].max() == profit[load[1 : load[0] + 1]].sum()
+    order, choices = np.arange(len(items), dtype=np.int32), np.array(list(product([0, 1], repeat=len(items))))
+    for each in (profit, profit[::-1].copy()):  # the second starts from the first's order
+        value, _, _ = knapsack.best_load(each, size, 20, load, order, *work)
+        assert value == (choices @ each)[choices @ size <= 20].max() == each[load[1 : load[0] + 1]].sum()
+        assert sorted(order) == list(range(len(items)))
 
 
-def test_a_hard_knapsack_gives_an_upper_bound():
-    size = 2 * np.arange(50, 90)  # even sizes never fill an odd room, so no branch is cut off early
+@pytest.mark.parametrize("seed", range(20))
+def test_a_knapsack_that_is_cut_short_is_still_bounded(seed):
+    rng = np.random.default_rng(seed)
+    size = rng.integers(20, 200, 40)
+    profit, best = (size + rng.integers(0, 9, 40)) << 20, np.zeros(1001, int)
+    for weight, value in zip(size, profit):
+        best[weight:] = np.maximum(best[weight:], best[:-weight] + value)
     load, work = np.zeros(42, np.int32), np.zeros((2, 40), np.int64)
-    assert 1500 <= knapsack.best_load(size, size, 1501, load, *work) <= 1501
-    assert size[load[1 : load[0] + 1]].sum() <= 1501
+    bound, _, _ = knapsack.best_load(profit, size, 1000, load, np.arange(40, dtype=np.int32), *work)
+    assert profit[load[1 : load[0] + 1]].sum() <= best[-1] <= bound < 1.05 * best[-1]
+    assert size[load[1 : load[0] + 1]].sum() <= 1000
 
 
 @given(st.lists(st.integers(1, 12), min_size=1, max_size=7))
@@ -206,3 +216,27 @@ def test_too_many_roadms_are_refused():
     with pytest.raises(LimitError, match="301 ROADM nodes"):
         solve(ring)
     assert solve(ring, method="heuristic").objective == 25
+
+
+def small_demands(seed):
+    """Five or six nodes, of which some are no demand's end, where connecting matters more than capacity."""
+    rng = np.random.default_rng(seed)
+    nodes = "ABCDEF"[: rng.integers(5, 7)]
+    links = {tuple(sorted(rng.choice(list(nodes), 2, replace=False))) for _ in range(3)} | set(pairwise(nodes))
+    ends = list(nodes[rng.integers(3) :])
+    demands = [(*rng.choice(ends, 2, replace=False), rng.choice([1, 1, 2, 3, 4, 8, 10])) for _ in range(6)]
+    costs = [[20, 30], [1, 1], [3]][seed % 3]
+    return Instance(list(nodes), [(u, v, rng.integers(4)) for u, v in sorted(links)], demands, 10, costs)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_forests_and_transit_nodes_lose_no_optimum(seed):
+    instance = small_demands(seed)
+    assert answer(unaided(instance)) == answer(solve(instance, method="compact"))
+
+
+def test_a_cycle_of_small_demands_needs_a_lightpath_for_each_node():
+    """A full demand shares none of them."""
+    demands = [*((u, v, 1) for u, v in permutations("ABCDE", 2) if u < v or v == "A"), ("B", "D", 20)]
+    run = Run(complete_instance(6, demands, subbands=2, capacity=20), Settings())
+    assert relaxation.Relaxation(run, Network(run.instance)).root().box[0, -1] == 5 + 1

@@ -1,10 +1,11 @@
 """Exact bin packing: the paper's BP(S)."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, chain, count
 from math import inf
 
 from cmlnd.errors import InputError
@@ -37,11 +38,20 @@ def pack(values: Iterable[Number], capacity: Number) -> list[list[int]]:
     [[2], [1, 0]]
     """
     sizes, room = _as_integers(values, capacity)
+    tries = (fit(sizes, room, bins) for bins in count(bin_bound(sizes, room)))
+    return next(found for found in tries if found is not None)
+
+
+def fit(sizes: Sequence[int], room: int, bins: int, pause: Callable[[], object] = bool) -> list[list[int]] | None:
+    """The items' indices by bin, if whole `sizes` fit in so many `bins`. It calls `pause` often, which may raise."""
+    falling = tuple(sorted(sizes, reverse=True))
+    bound, found = _solve(falling, room)
+    if len(found) > bins and (bound > bins or not (found := _GuidedSearch(room, pause).fill(falling, bins) or ())):
+        return None
     waiting: dict[int, list[int]] = {}
     for index in reversed(range(len(sizes))):
         waiting.setdefault(sizes[index], []).append(index)
-    _, bins = _solve(tuple(sorted(sizes, reverse=True)), room, inf)
-    return [[waiting[size].pop() for size in content] for content in bins]
+    return [[waiting[size].pop() for size in content] for content in found]
 
 
 def bin_count(values: Iterable[Number], capacity: Number) -> int:
@@ -65,7 +75,7 @@ def bin_count(values: Iterable[Number], capacity: Number) -> int:
 def bin_bound(sizes: Iterable[int], room: int) -> int:
     """A lower bound on BP for whole sizes, in bounded time. It is BP itself unless the packing is hard."""
     falling = tuple(sorted(sizes, reverse=True))
-    return _lower_bound(falling, room) if len(falling) > _QUICK_ITEMS else _solve(falling, room, _QUICK_STEPS)[0]
+    return _lower_bound(falling, room) if len(falling) > _QUICK_ITEMS else _solve(falling, room)[0]
 
 
 def _as_integers(values: Iterable[Number], capacity: Number) -> tuple[list[int], int]:
@@ -78,11 +88,11 @@ def _as_integers(values: Iterable[Number], capacity: Number) -> tuple[list[int],
 
 
 @lru_cache(maxsize=1 << 16)
-def _solve(sizes: Sizes, room: int, steps: float) -> tuple[int, tuple[Sizes, ...]]:
-    """A proven lower bound and a packing. They meet unless the search runs out of `steps`."""
+def _solve(sizes: Sizes, room: int) -> tuple[int, tuple[Sizes, ...]]:
+    """A proven lower bound and a packing. They meet unless the search runs out of steps."""
     bins = _first_fit(sizes, room)
     bound = _lower_bound(sizes, room) if len(bins) > 2 else len(bins)
-    search = _Search(room, steps)
+    search = _Search(room, _QUICK_STEPS)
     with suppress(_OutOfSteps):
         while bound < len(bins):
             if found := search.fill(sizes, bound):
@@ -137,12 +147,17 @@ class _Search:
         self._spend(len(sizes))
         if (sizes, bins) in self.failed or _lower_bound(sizes, self.room) > bins:
             return None
-        waste = bins * self.room - sum(sizes)
-        for added, left in self._completions(sizes[1:], self.room - sizes[0], waste):
+        for content, left in self._next_bins(sizes, bins):
             if (rest := self.fill(left, bins - 1)) is not None:
-                return ((sizes[0], *added), *rest)
+                return (content, *rest)
         self.failed.add((sizes, bins))
         return None
+
+    def _next_bins(self, sizes: Sizes, bins: int, first: int = 0) -> Iterator[tuple[Sizes, Sizes]]:
+        """The ways to fill the bin of the item `first`, each with what remains."""
+        others, waste = sizes[:first] + sizes[first + 1 :], bins * self.room - sum(sizes)
+        for added, left in self._completions(others, self.room - sizes[first], waste):
+            yield (sizes[first], *added), left
 
     def _completions(self, sizes: Sequence[int], free: int, waste: int) -> Iterator[tuple[Sizes, Sizes]]:
         """The maximal subsets of `sizes` that fit in `free` and leave at most `waste`, each with what remains."""
@@ -165,3 +180,26 @@ class _Search:
         self.steps -= steps
         if self.steps < 0:
             raise _OutOfSteps
+
+
+class _GuidedSearch(_Search):
+    """The same, where the LP of Gilmore and Gomory says which bin to try first, and its weights rule others out."""
+
+    def __init__(self, room: int, pause: Callable[[], object]) -> None:
+        from cmlnd.problem.patterns import Patterns  # numpy and SCIP take a while to import
+
+        super().__init__(room, inf)
+        self.patterns, self.pause = Patterns(room, pause), pause
+
+    def _next_bins(self, sizes: Sizes, bins: int, first: int = 0) -> Iterator[tuple[Sizes, Sizes]]:
+        weight, most, used = self.patterns.solve(sizes, bins)
+        if (spare := bins * most - sum(map(weight.__getitem__, sizes))) < 0:
+            return
+        item = used[0][0] if used else sizes[0]
+        likely = ((each, tuple((Counter(sizes) - Counter(each)).elements())) for each in used if item in each)
+        for content, left in chain(likely, super()._next_bins(sizes, bins, sizes.index(item))):
+            if most - sum(map(weight.__getitem__, content)) <= spare:
+                yield content, left
+
+    def _spend(self, steps: int) -> None:
+        self.pause()

@@ -77,6 +77,17 @@ class Network:
         self.exact = Traffic(origin, destination, sizes, int(instance.capacity / unit))
         self.safe = self.exact.within(_MAX_ROOM, up=True)
 
+    def fibre_paths(self, owner: Array, sources: Array) -> list[list[int]]:
+        """The nodes of each lightpath, from its source and the `owner` of each subband and fibre (−1: none)."""
+        subbands, fibres = np.nonzero(owner >= 0)
+        at = zip(owner[subbands, fibres].tolist(), self.fibres.tail[fibres].tolist())
+        following, paths = dict(zip(at, self.fibres.head[fibres].tolist())), []
+        for i, source in enumerate(sources.tolist()):
+            paths.append([source])
+            while (i, paths[-1][-1]) in following:
+                paths[-1].append(following[i, paths[-1][-1]])
+        return paths
+
     def solution(self, lightpaths: Sequence[tuple[int, Sequence[int]]], routes: Iterable[Iterable[int]]) -> Solution:
         """The design with these (subband, nodes) and routes. Lightpaths that no route names are left out."""
         index: dict[int, int] = {}

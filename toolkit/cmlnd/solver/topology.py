@@ -18,6 +18,7 @@ from pyscipopt import SCIP_PARAMSETTING, quicksum
 
 from cmlnd._compiled import Array
 from cmlnd.errors import SolverError
+from cmlnd.problem.packing import fit
 from cmlnd.solver.network import Network
 from cmlnd.solver.run import Bound, Run
 from cmlnd.solver.scip import Model, Stopped, in_stages, optimize
@@ -27,6 +28,7 @@ Pair = tuple[int, int]
 Step = tuple[int, int, int]  # from a node to a node, by one of perhaps several ways
 
 _GRID = 10_000  # sizes on a finer grid than this would be within SCIP's tolerances of each other
+_MOST_APART = 3  # lightpaths of one arc that the routing MIP tells apart
 _NO_ROUTES = "that some topologies cannot carry the demands"
 _FIBRE_COST = "the least cost of some topologies' subbands and fibre paths"
 
@@ -96,30 +98,41 @@ class Topologies:
         return all(end in reach[start] for start, end in zip(origin.tolist(), destination.tolist()))
 
     def _new_routes(self, arcs: Sequence[Pair]) -> list[list[int]] | None:
-        instance, reach, (origin, destination, _, _) = self.run.instance, self._reach(arcs), self.network.exact
-        ends = list(zip(origin.tolist(), destination.tolist()))
-        values = [demand.value for demand in instance.demands]
-        sizes = [int(value * _GRID / instance.capacity) for value in values]
-        covers: list[list[int]] = []
+        """Many lightpaths on one arc are one step of the MIP, and bin packing then fills them."""
+        reach, (origin, destination, size, room) = self._reach(arcs), self.network.exact
+        ends, on_grid = list(zip(origin.tolist(), destination.tolist())), size * _GRID // room
+        steps = {
+            (*arc, i): number if (number := arcs.count(arc)) > _MOST_APART else 1
+            for i, arc in enumerate(arcs)
+            if arcs.count(arc) <= _MOST_APART or i == arcs.index(arc)
+        }
+        covers: list[tuple[list[int], int]] = []  # demands that do not fit in so many lightpaths
         while True:
             with Model(self.run, Stage.first((), 0)) as model:
                 rides = []
                 for start, end in ends:
-                    steps = ((u, v, i) for i, (u, v) in enumerate(arcs) if u in reach[start] and end in reach[v])
-                    rides.append(self._path(model, start, end, dict.fromkeys(steps, 0)))
-                for i, (u, v) in enumerate(arcs):
-                    riders = {k: ride[u, v, i] for k, ride in enumerate(rides) if (u, v, i) in ride}
-                    model.addCons(quicksum(sizes[k] * x for k, x in riders.items()) <= _GRID)
-                    for cover in covers:
+                    usable = ((u, v, i) for u, v, i in steps if u in reach[start] and end in reach[v])
+                    rides.append(self._path(model, start, end, dict.fromkeys(usable, 0)))
+                for step, number in steps.items():
+                    riders = {k: ride[step] for k, ride in enumerate(rides) if step in ride}
+                    model.addCons(quicksum(on_grid[k] * x for k, x in riders.items()) <= number * _GRID)
+                    for cover in (cover for cover, most in covers if number <= most):
                         model.addCons(quicksum(riders[k] for k in cover if k in riders) <= len(cover) - 1)
                 if not self._solve(model):
                     return None
-                routes = [[i for *_, i in _walk(model, x, *pair)] for x, pair in zip(rides, ends)]
-            loads = ([k for k, route in enumerate(routes) if i in route] for i in range(len(arcs)))
-            overloads = [load for load in loads if sum(values[k] for k in load) > instance.capacity]
-            if not overloads:
-                return routes
-            covers += overloads
+                walks = [_walk(model, x, *pair) for x, pair in zip(rides, ends)]
+            seat, known = dict[tuple[int, Step], int](), len(covers)
+            for step, number in steps.items():
+                load = [k for k, walk in enumerate(walks) if step in walk]
+                if (bins := fit(size[load].tolist(), room, number, self._check_time)) is None:
+                    covers.append((load, number))
+                seat |= {(load[j], step): step[2] + b for b, content in enumerate(bins or ()) for j in content}
+            if len(covers) == known:
+                return [[seat[k, step] for step in walk] for k, walk in enumerate(walks)]
+
+    def _check_time(self) -> None:
+        if self.run.over:
+            raise Stopped
 
     def _new_assignment(self, arcs: Sequence[Pair]) -> _Assignment:
         run, (_, tail, head, _), least = self.run, self.network.fibres, self._without_clashes(arcs)
@@ -167,8 +180,7 @@ class Topologies:
         return best if best.cost <= proved else _Assignment(inf)
 
     def _path(self, model: Model, start: int, end: int, costs: Mapping[Step, int], flow: Any = 1) -> dict[Step, Any]:
-        if self.run.over:
-            raise Stopped
+        self._check_time()
         variables = {
             step: model.add_priced(cost) for step, cost in costs.items() if step[1] != start and step[0] != end
         }
@@ -185,8 +197,7 @@ class Topologies:
         model.setPresolve(SCIP_PARAMSETTING.FAST)
         if (status := optimize(model, self.run, proves=False)) in ("optimal", "infeasible"):
             return status == "optimal"
-        if self.run.over:
-            raise Stopped
+        self._check_time()
         raise SolverError(f"SCIP ended a topology's check with the status {status!r}")
 
 

@@ -8,9 +8,9 @@ from numba.core import event
 
 from cmlnd import _compiled as compiled
 from cmlnd.inequalities import Forest, Space
-from cmlnd.inequalities.families import _forest_search  # noqa: F401  (so that its kernels are known, if stale)
 from cmlnd.problem import complete_instance
 from cmlnd.solver.heuristic.annealer import Annealer
+from cmlnd.solver.heuristic.wavelengths import Assigner
 from cmlnd.solver.lagrangian.relaxation import Relaxation
 from cmlnd.solver.network import Network
 from cmlnd.solver.run import Run
@@ -34,7 +34,7 @@ class _Notice(event.Listener):
 
 @cache
 def warm_up(forest: bool = False) -> None:
-    """Few solves separate `Forest`, so its kernels are left out unless asked for."""
+    """Few solves separate the whole family `Forest`, so its kernels are left out unless asked for."""
     compiled.forget_stale_kernels()
     try:
         _call_every_kernel(forest)
@@ -51,6 +51,7 @@ def _call_every_kernel(forest: bool) -> None:
         relaxation.climb(state, 1, rescaled=True)
         relaxation.fix(state)
         relaxation.cut(state)
+        Assigner(run, relaxation.network).search(1)
         Annealer(run, relaxation.network).follow(1 - np.eye(3), 1)
         if forest:
             list(Forest.separate((space := Space(run.instance)).point(np.full(space.size, 0.1))))

@@ -36,6 +36,29 @@ def partitions(
     return slacks, parts
 
 
+@kernel
+def short_partitions(weights: Array, pairs: Array, noise: Array) -> tuple[Array, Array]:
+    """For each matrix of `noise` that blurs the `weights` between nodes: a partition, and the arcs that it requires."""
+    nodes = len(weights)
+    parts, required = np.empty((len(noise), nodes), np.int64), np.empty(len(noise), np.int64)
+    blurred, merged, work = (
+        np.empty((nodes, nodes)),
+        np.empty((len(pairs), 2), np.int64),
+        np.empty((4, nodes), np.int64),
+    )
+    for i in range(len(noise)):
+        for u in range(nodes):
+            for v in range(nodes):
+                blurred[u, v] = weights[u, v] * noise[i, u, v] + weights[v, u] * noise[i, v, u]
+        for k in range(len(pairs)):
+            merged[k, 0], merged[k, 1] = pairs[k, 0], pairs[k, 1]
+        _merge(blurred, merged, parts[i], work)
+        for k in range(len(pairs)):
+            merged[k, 0], merged[k, 1] = parts[i, pairs[k, 0]], parts[i, pairs[k, 1]]
+        required[i] = _required(merged, work[2], work[3])
+    return parts, required
+
+
 @lean_kernel
 def _merge(weights: Array, pairs: Array, best_part: Array, work: Array) -> float:
     """The least slack met while merging the two parts that gain most."""

@@ -7,7 +7,7 @@ best μ. It is rounded to a binary grid, on which the sums are exact, so the cut
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from math import inf
 
 import numpy as np
@@ -35,7 +35,7 @@ class FibreLayer:
         self._columns: dict[tuple[int, Path], int] = {}
         self._demanded = np.zeros(len(self.distance))
 
-    def route(self, y: Array) -> tuple[Array, Array, list[tuple[int, Path, float]]]:
+    def route(self, y: Array, give_up: Callable[[], bool] = bool) -> tuple[Array, Array, list[tuple[int, Path, float]]]:
         """The cheapest fractional paths for `y`: μ, the arcs' distances under b + μ, and each (arc, path, amount)."""
         support, load = np.flatnonzero(y > _ZERO).tolist(), np.zeros(len(self.fibres.cost))
         paths = list(self._paths(support, self._last))
@@ -54,7 +54,8 @@ class FibreLayer:
                 raise SolverError("SCIP's LP solver failed on the fibre layer")
             multipliers = np.maximum(0, np.rint(-np.array(lp.getDual()[len(y) :]) / _GRID) * _GRID)
             distance, last = shortest_paths(self.fibres, self.fibres.cost + multipliers, self.sources)
-            if not (paths := [column for column in self._paths(support, last) if column not in self._columns]):
+            paths = [column for column in self._paths(support, last) if column not in self._columns]
+            if not paths or give_up():
                 amounts = lp.getPrimal()
                 flows = [(*column, amounts[j]) for column, j in self._columns.items() if amounts[j] > _ZERO]
                 return multipliers, distance[self.ends], flows

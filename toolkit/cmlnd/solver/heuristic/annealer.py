@@ -9,10 +9,8 @@ import numpy as np
 from cmlnd._compiled import Array
 from cmlnd.problem import Solution
 from cmlnd.solver.heuristic.design import (
-    FREE,
     SOURCE,
     SUBBAND,
-    TARGET,
     Design,
     Layers,
     copy_design,
@@ -24,12 +22,16 @@ from cmlnd.solver.network import Network
 from cmlnd.solver.run import Run
 
 HOT, WARM, COLD = 2.2, 0.7, 0.3
+_UNROUTED = 1e3  # in the scaled costs of `Network`
+_RELIEF, _FIRM_SHARE = 0.012, 0.15  # for all demands together; and the end of a cooling, when no price falls
+_PRICED_MOVES = 2_000  # a shorter cooling could not raise the prices again
+_LOAD_WEIGHTS = 2.0, 0.5  # the first saves lightpaths, but can outweigh a fibre
 _SLICE = 5_000  # microseconds between looks at the clock
 _BRIEF = 500_000  # microseconds: the most that the first cooling or a guided one may keep a bound waiting
 
 
 class Annealer:
-    """Its work is counted in moves, not seconds, so that a seed repeats a run."""
+    """Its work is counted in steps, not seconds, so that a seed repeats a run."""
 
     def __init__(self, run: Run, network: Network, stream: int = 0) -> None:
         self.run, self.network = run, network
@@ -37,23 +39,49 @@ class Annealer:
         self.design, self.trial, self.best = (self._empty() for _ in range(3))
         self.labels = new_labels(self.layers, self.design)
         demands, nodes = len(network.safe.size), len(network.names)
-        #: About the microseconds that a move takes. Shares of the work are set by this, and never by the clock.
-        self.move_cost = 4 + demands / 2 + nodes / 4 + demands**2 * nodes / 1e5
-        self.brief_moves = 1 + int(_BRIEF / self.move_cost)
+        self.moves, self._first_move_cost = 0, 4 + demands / 2 + nodes / 4 + demands**2 * nodes / 1e5
         self.first_moves = min(self.brief_moves, demands**2 + 10 * demands)
         self.rng = np.random.default_rng([run.settings.seed, stream])
 
-    def cool(self, moves: int, start: Solution | None = None, hot: float = HOT) -> None:
-        """Anneal once, from `start` or else from where the last cooling ended."""
+    @property
+    def effort(self) -> float:
+        """About the microseconds so far. Shares of the work are set by this, and never by the clock."""
+        return 0.12 * self.labels.effort[0] + self.moves * (
+            4 + len(self.design.routes) / 8 + self.design.owner.size / 500
+        )
+
+    @property
+    def move_cost(self) -> float:
+        return (self.effort + self._first_move_cost) / (self.moves + 1)
+
+    @property
+    def brief_moves(self) -> int:
+        return 1 + int(_BRIEF / self.move_cost)
+
+    def cool(self, moves: int, start: Solution | None = None, hot: float = HOT, priced: bool = False) -> None:
+        """Anneal once, from `start` or else from where the last cooling ended.
+
+        If `priced`, a demand may stay without a route at a modest price. Each way finds designs that the other misses.
+        """
         if start is not None:
             self._load(start)
-        step = 1 + int(_SLICE / self.move_cost)
-        for begin in range(0, moves, step):
-            temperatures = hot * (COLD / hot) ** (np.arange(begin, min(begin + step, moves)) / moves)
+        traffic, begin = self.network.safe, 0
+        dearest = _UNROUTED + 2 * self.layers.subband_cost[-1] + self.layers.fibres.cost.sum()
+        priced &= self.run.solution is not None and moves >= _PRICED_MOVES
+        prices = np.full(len(traffic.size), 1.0 if priced else dearest)
+        load_weight = self.rng.choice(_LOAD_WEIGHTS)
+        while begin < moves:
+            end = min(moves, begin + 1 + int(_SLICE / self.move_cost))
+            temperatures = hot * (COLD / hot) ** (np.arange(begin, end) / moves)
+            relief = priced * _RELIEF / len(prices) * max(0.0, 1 - begin / moves / (1 - _FIRM_SHARE))
             record = self.run.upper * float(self.run.unit / self.network.scale)
-            state = self.design, self.trial, self.best, record, self.layers, self.network.safe, self.labels
-            if anneal(*state, temperatures, int(self.rng.integers(2**31))) < record:
+            state = self.design, self.trial, self.best, record, self.layers, traffic, self.labels
+            if (
+                anneal(*state, temperatures, prices, relief, dearest, load_weight, int(self.rng.integers(2**31)))
+                < record
+            ):
                 self.run.offer(self._solution(self.best))
+            self.moves, begin = self.moves + end - begin, end
             if self.run.over:
                 return
 
@@ -68,16 +96,8 @@ class Annealer:
         return empty_design(self.layers, len(self.network.safe.size))
 
     def _solution(self, design: Design) -> Solution:
-        _, tail, head, _ = self.network.fibres
-        steps: dict[int, dict[int, int]] = {}
-        for w, a in np.argwhere(design.owner != FREE).tolist():
-            steps.setdefault(int(design.owner[w, a]), {})[int(tail[a])] = int(head[a])
-        lightpaths = []
-        for slot, row in enumerate(design.lightpaths.tolist()):
-            nodes = [row[SOURCE]]
-            while row[SUBBAND] != FREE and nodes[-1] != row[TARGET]:
-                nodes.append(steps[slot][nodes[-1]])
-            lightpaths.append((row[SUBBAND], nodes))
+        paths = self.network.fibre_paths(design.owner, design.lightpaths[:, SOURCE])
+        lightpaths = list(zip(design.lightpaths[:, SUBBAND].tolist(), paths))
         return self.network.solution(lightpaths, (route[1 : route[0] + 1] for route in design.routes.tolist()))
 
     def _load(self, solution: Solution) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cmlnd._compiled import Array, kernel
+from cmlnd._compiled import Array, kernel, lean_kernel
 from cmlnd.solver.network import Fibres, Traffic, heap_pop, heap_push
 
 # The columns of `Design.lightpaths`. A slot whose SUBBAND is FREE holds no lightpath.
@@ -42,6 +42,7 @@ class Labels(NamedTuple):
     items: Array
     first_out: Array
     next_out: Array
+    effort: Array
 
 
 def empty_design(layers: Layers, demands: int) -> Design:
@@ -60,7 +61,9 @@ def new_labels(layers: Layers, design: Design) -> Labels:
     states, steps = (subbands + 1) * nodes, design.owner.size + 2 * subbands * nodes + slots + 1
     before, via, lit_at = (np.empty(states, np.int64) for _ in range(3))
     items, first_out, next_out = (np.empty(size, np.int64) for size in (steps, nodes, slots))
-    return Labels(np.empty(states), before, via, lit_at, np.empty(steps), items, first_out, next_out)
+    return Labels(
+        np.empty(states), before, via, lit_at, np.empty(steps), items, first_out, next_out, np.zeros(1, np.int64)
+    )
 
 
 @kernel
@@ -71,13 +74,13 @@ def copy_design(source: Design, target: Design) -> None:
     _copy(source.routes.ravel(), target.routes.ravel())
 
 
-@kernel
+@lean_kernel
 def _copy(source: Array, target: Array) -> None:
     for i in range(len(source)):
         target[i] = source[i]
 
 
-@kernel
+@lean_kernel
 def darken(design: Design, slot: int) -> None:
     """Give back the fibres of a lightpath. Its slot stays taken while it has riders."""
     owner = design.owner[design.lightpaths[slot, SUBBAND]]
@@ -87,7 +90,7 @@ def darken(design: Design, slot: int) -> None:
     design.lightpaths[slot, SUBBAND], design.costs[slot] = FREE, 0.0
 
 
-@kernel
+@lean_kernel
 def unroute(design: Design, traffic: Traffic, k: int) -> None:
     """Take demand k off its lightpaths. Those left empty stay installed until `sweep`."""
     for hop in range(1, design.routes[k, 0] + 1):
@@ -96,18 +99,20 @@ def unroute(design: Design, traffic: Traffic, k: int) -> None:
     design.routes[k, 0] = 0
 
 
-@kernel
+@lean_kernel
 def sweep(design: Design) -> None:
     for slot in range(len(design.costs)):
         if design.lightpaths[slot, SUBBAND] != FREE and design.lightpaths[slot, RIDERS] == 0:
             darken(design, slot)
 
 
-@kernel
-def route(design: Design, layers: Layers, traffic: Traffic, labels: Labels, k: int, noise: float, ride: float) -> bool:
-    """Send demand k the cheapest way, on lightpaths with room (at `ride` each) and on new ones."""
+@lean_kernel
+def route(
+    design: Design, layers: Layers, traffic: Traffic, labels: Labels, k: int, noise: float, ride: float, most: float
+) -> bool:
+    """Send demand k the cheapest way, on lightpaths with room (at `ride` each) and new ones, for less than `most`."""
     size, end, nodes = traffic.size[k], traffic.destination[k], layers.distance.shape[1]
-    if not _search(design, layers, labels, traffic.origin[k], end, traffic.room - size, noise, ride, False):
+    if not _search(design, layers, labels, traffic.origin[k], end, traffic.room - size, noise, ride, most):
         return False
     hops, new, state = 0, 0, end
     while labels.before[state] >= 0:
@@ -133,21 +138,26 @@ def route(design: Design, layers: Layers, traffic: Traffic, labels: Labels, k: i
     return True
 
 
-@kernel
+@lean_kernel
 def assign(design: Design, layers: Layers, labels: Labels, slot: int, noise: float) -> bool:
     """Give a displaced lightpath the cheapest subband and fibres that are left."""
     source, target = design.lightpaths[slot, SOURCE], design.lightpaths[slot, TARGET]
-    if not _search(design, layers, labels, source, target, np.int64(-1), noise, np.float64(0), True):
+    if not _search(design, layers, labels, source, target, np.int64(-1), noise, np.float64(0), np.inf):
         return False
     _light(design, layers, labels, slot, target)
     return True
 
 
-@kernel
+@lean_kernel
 def _light(design: Design, layers: Layers, labels: Labels, slot: int, target: int) -> None:
+    """Install the path that the last search found, on the first subband of its cost that is free along it."""
     nodes, state = layers.distance.shape[1], labels.before[target]
     w = state // nodes - 1
     cost = layers.subband_cost[w]
+    for other in range(w):
+        if layers.subband_cost[other] == cost and _is_free(design, labels, nodes, target, other):
+            w = other
+            break
     while labels.before[state] >= nodes:
         design.owner[w, labels.via[state]] = slot
         cost += layers.fibres.cost[labels.via[state]]
@@ -156,7 +166,20 @@ def _light(design: Design, layers: Layers, labels: Labels, slot: int, target: in
     design.lightpaths[slot, SUBBAND], design.costs[slot] = w, cost
 
 
-@kernel
+@lean_kernel
+def _is_free(design: Design, labels: Labels, nodes: int, target: int, w: int) -> bool:
+    state = labels.before[target]
+    while labels.before[state] >= nodes:
+        if design.owner[w, labels.via[state]] != FREE:
+            return False
+        state = labels.before[state]
+    for row in design.lightpaths:
+        if row[SUBBAND] == w and row[SOURCE] == labels.before[state] and row[TARGET] == target:
+            return False
+    return True
+
+
+@lean_kernel
 def _search(
     design: Design,
     layers: Layers,
@@ -166,11 +189,14 @@ def _search(
     most_load: int,
     noise: float,
     ride: float,
-    direct: bool,
+    most: float,
 ) -> bool:
-    """Dijkstra's search through the ROADMs and one copy of the fibres for each subband in use, and one more."""
+    """Dijkstra's search through the ROADMs and one copy of the fibres for each subband in use, and one more.
+
+    With a negative `most_load` it seeks one new lightpath.
+    """
     lightpaths, owner = design.lightpaths, design.owner
-    cost, before, via, lit_at, keys, items, first_out, next_out = labels
+    cost, before, via, lit_at, keys, items, first_out, next_out, effort = labels
     first, _, head, length = layers.fibres
     roadms, nodes = layers.distance.shape
     first_out[:] = FREE
@@ -179,13 +205,17 @@ def _search(
         if lightpaths[slot, SUBBAND] != FREE:
             next_out[slot], first_out[lightpaths[slot, SOURCE]] = first_out[lightpaths[slot, SOURCE]], slot
             subbands = max(subbands, lightpaths[slot, SUBBAND] + 2)
+    lowest = subbands  # an empty subband stands for all of its cost
+    while lowest and subbands <= len(owner) and layers.subband_cost[lowest - 1] == layers.subband_cost[subbands - 1]:
+        lowest -= 1
     subbands = min(subbands, len(owner))
     cost[: (subbands + 1) * nodes] = np.inf
-    cost[start], before[start] = 0.0, -1
+    cost[start], before[start], cost[end] = 0.0, -1, most
     size = heap_push(keys, items, 0, 0.0, start)
     while size:
         here, state = keys[0], items[0]
         size = heap_pop(keys, items, size)
+        effort[0] += 1
         if state == end:
             return True
         if here > cost[state]:
@@ -201,6 +231,8 @@ def _search(
                 slot = next_out[slot]
             boarded = here + ride + noise * np.random.random()
             for w in range(subbands):
+                if lowest <= w < subbands - 1:
+                    continue
                 v, there = (w + 1) * nodes + state, boarded + layers.subband_cost[w]
                 if there < cost[v] and there < cost[end]:
                     cost[v], before[v], lit_at[v] = there, state, state
@@ -208,7 +240,7 @@ def _search(
             continue
         w, u = divmod(state, nodes)
         w -= 1
-        if u == end or (u < roadms and not direct):
+        if u == end or (u < roadms and most_load >= 0):
             there = here + noise * np.random.random()
             slot = first_out[lit_at[state]]
             while slot != FREE and (lightpaths[slot, TARGET] != u or lightpaths[slot, SUBBAND] != w):

@@ -25,8 +25,8 @@ from cmlnd.solver.heuristic.design import (
 from cmlnd.solver.network import Traffic
 
 # In the scaled costs of `Network`, where a short lightpath costs about 10.
-UNROUTED = 1e3
-LOAD_WEIGHT = 2.0  # of a full subband: lighter loads leave room for the next saving
+_LEAST_PRICE, _PRICE_PER_SIZE, _PRICE_RISE = 1.0, 10.0, 0.01
+_GREED = 25.0  # the most that a demand pays above its price, since later ones may share its lightpaths
 
 
 @kernel
@@ -39,12 +39,20 @@ def anneal(
     traffic: Traffic,
     labels: Labels,
     temperatures: Array,
+    prices: Array,
+    relief: float,
+    dearest: float,
+    load_weight: float,
     seed: int,
 ) -> float:
-    """Try one move at each temperature. Designs cheaper than `record` go to `best`; return the new record."""
+    """Try one move at each temperature. Designs cheaper than `record` go to `best`; return the new record.
+
+    A demand may stay without a route at its price. That rises with each move while it does, up to `dearest`, and else
+    falls by the share `relief`. So the search can pass through designs that are a lightpath short.
+    A full subband's load counts as `load_weight`, since lighter loads leave room for the next saving.
+    """
     np.random.seed(seed)
-    penalty = UNROUTED + 2 * layers.subband_cost[-1] + layers.fibres.cost.sum()
-    cost, value = _value(design, traffic, penalty)
+    cost, value = _value(design, traffic, prices, load_weight)
     if cost < record - 1e-9:
         record = cost
         copy_design(design, best)
@@ -55,14 +63,19 @@ def anneal(
                 continue
         else:
             _ruin(trial, layers, traffic, labels)
-            _recreate(trial, layers, traffic, labels)
-        cost, new_value = _value(trial, traffic, penalty)
+            _recreate(trial, layers, traffic, labels, prices, load_weight)
+        cost, new_value = _value(trial, traffic, prices, load_weight)
         if cost < record - 1e-9:
             record = cost
             copy_design(trial, best)
         if new_value <= value - temperature * np.log(1 - np.random.random()):
             value = new_value
             copy_design(trial, design)
+        for k in range(len(prices)):
+            price = prices[k] * (1 + _PRICE_RISE if design.routes[k, 0] == 0 else 1 - relief)
+            price = min(dearest, max(price, _LEAST_PRICE + _PRICE_PER_SIZE * traffic.size[k] / traffic.room))
+            value += (price - prices[k]) * (design.routes[k, 0] == 0)
+            prices[k] = price
     return record
 
 
@@ -77,17 +90,17 @@ def rebuild(design: Design, layers: Layers, traffic: Traffic, labels: Labels, ar
         design.lightpaths[slot, SOURCE], design.lightpaths[slot, TARGET] = arcs[slot, 0], arcs[slot, 1]
         design.lightpaths[slot, LOAD] = design.lightpaths[slot, RIDERS] = 0
         assign(design, layers, labels, slot, np.float64(0))
-    _recreate(design, layers, traffic, labels)
+    _recreate(design, layers, traffic, labels, np.full(len(traffic.size), np.inf), np.float64(1))
 
 
 @kernel
-def _value(design: Design, traffic: Traffic, penalty: float) -> tuple[float, float]:
+def _value(design: Design, traffic: Traffic, prices: Array, load_weight: float) -> tuple[float, float]:
     """The cost (infinite while a demand has no route), and what the annealing minimises."""
-    cost, load, unrouted = design.costs.sum(), 0.0, 0
+    cost, load, unrouted = design.costs.sum(), 0.0, 0.0
     for k in range(len(traffic.size)):
         load += design.routes[k, 0] * (traffic.size[k] / traffic.room)
-        unrouted += design.routes[k, 0] == 0
-    return np.inf if unrouted else cost, cost + LOAD_WEIGHT * load + penalty * unrouted
+        unrouted += prices[k] * (design.routes[k, 0] == 0)
+    return np.inf if unrouted else cost, cost + load_weight * load + unrouted
 
 
 @kernel
@@ -133,7 +146,9 @@ def _ruin(design: Design, layers: Layers, traffic: Traffic, labels: Labels) -> N
 
 
 @kernel
-def _recreate(design: Design, layers: Layers, traffic: Traffic, labels: Labels) -> None:
+def _recreate(
+    design: Design, layers: Layers, traffic: Traffic, labels: Labels, prices: Array, load_weight: float
+) -> None:
     """Route the waiting demands one by one: roughly, the large and the short ones first."""
     waiting = np.flatnonzero(design.routes[:, 0] == 0)
     by_size, by_length = 2 * np.random.random(), 0.5 * np.random.random()
@@ -141,12 +156,22 @@ def _recreate(design: Design, layers: Layers, traffic: Traffic, labels: Labels) 
     for i, k in enumerate(waiting):
         length = layers.distance[traffic.origin[k], traffic.destination[k]]
         keys[i] = np.random.random() - by_size * traffic.size[k] / traffic.room + by_length * length
+    greed = _GREED * np.random.random() ** 2
     noise = 4.5 * np.random.random() ** 2
     for _ in range(len(waiting)):
         first = keys.argmin()
         keys[first] = np.inf
         k = waiting[first]
-        route(design, layers, traffic, labels, k, noise, LOAD_WEIGHT * traffic.size[k] / traffic.room + 1e-3)
+        route(
+            design,
+            layers,
+            traffic,
+            labels,
+            k,
+            noise,
+            load_weight * traffic.size[k] / traffic.room + 1e-3,
+            prices[k] + greed,
+        )
     sweep(design)
 
 

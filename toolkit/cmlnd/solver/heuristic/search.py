@@ -1,12 +1,14 @@
 """The method "heuristic": a quick design, with no bound."""
 
 from concurrent.futures import ThreadPoolExecutor
+from itertools import count
 
 from cmlnd.solver.heuristic.annealer import Annealer
+from cmlnd.solver.heuristic.wavelengths import Assigner
 from cmlnd.solver.network import Network
 from cmlnd.solver.run import Run
 
-_MOVES = 1_000_000  # divided by what a move costs: this takes about a second
+_EFFORT = 1_000_000  # microseconds
 _COOLINGS = 3
 
 
@@ -15,13 +17,16 @@ def search(run: Run) -> None:
     network = Network(run.instance)
 
     def work(stream: int) -> None:
-        annealer = Annealer(run, network, stream)
-        moves = 1 + min(1_000 * len(run.instance.demands), int(_MOVES / annealer.move_cost)) // _COOLINGS
-        for _ in range(_COOLINGS):
-            annealer.cool(moves, run.solution)
-        while run.settings.time_limit is not None and not run.over:
-            moves *= 2
-            annealer.cool(moves, run.solution)
+        annealer, assigner = Annealer(run, network, stream), Assigner(run, network, stream)
+        annealer.cool(annealer.first_moves, run.solution)
+        moves = 1 + min(1_000 * len(run.instance.demands), int(_EFFORT / annealer.move_cost)) // _COOLINGS
+        for turn in count(1):
+            annealer.cool(moves, run.solution, priced=turn % 3 != 1)
+            assigner.search(moves * annealer.move_cost / 4)
+            if run.over or (turn == _COOLINGS and run.settings.time_limit is None):
+                return
+            if turn >= _COOLINGS:
+                moves += moves // 3
 
     with ThreadPoolExecutor(run.settings.threads) as pool:
         list(pool.map(work, range(run.settings.threads)))

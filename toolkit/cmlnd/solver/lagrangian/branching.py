@@ -11,7 +11,7 @@ from cmlnd.solver.lagrangian.wide import WideCosts
 from cmlnd.solver.topology import Topologies
 
 _TOTAL = -1  # its index among the counts
-_CHILD_STEPS, _CHILD_STEP_SIZE = 60, 0.04
+_CHILD_STEPS, _CHILD_STEP_SIZE = 60, 0.1
 _NODE_PRIOR = 1.5  # what a node's count is expected to gain before it has been tried, if an arc's gains 1
 
 
@@ -36,6 +36,7 @@ class Brancher:
         relaxation = self.relaxation
         if relaxation.is_open(state):
             relaxation.focus(state)
+            relaxation.cut(state)
             relaxation.improve(state, share=0.15, rounds=1)
         if relaxation.is_open(state) and self.wide.set_aside(state):
             relaxation.improve(state, share=0.04, rounds=2)

@@ -1,4 +1,4 @@
-"""The cuts that the relaxation dualises: cutsets, and a user's inequalities."""
+"""The cuts that the relaxation dualises: cutsets, forest inequalities, and a user's inequalities."""
 
 from __future__ import annotations
 
@@ -15,8 +15,9 @@ import numpy as np
 from cmlnd._compiled import Array
 from cmlnd.errors import InputError
 from cmlnd.exact.numbers import common_unit
-from cmlnd.inequalities import Cutset, Inequality, Point, Space, X
+from cmlnd.inequalities import Cutset, Forest, Inequality, Point, Space, X
 from cmlnd.inequalities.families._cutset_search import MIN_VIOLATION, promising_sides
+from cmlnd.inequalities.families._forest_search import short_partitions
 from cmlnd.inequalities.families._separation import packing_weights
 from cmlnd.problem.packing import bin_bound
 from cmlnd.solver.lagrangian.function import Cuts
@@ -24,6 +25,7 @@ from cmlnd.solver.network import Network
 from cmlnd.solver.run import Run
 
 _MAX_COEFFICIENT = 2**12
+_FOREST_SETS, _FOREST_TRIES, _FOREST_NOISE = 3, 4, 0.1
 
 
 class Cut(NamedTuple):
@@ -60,7 +62,9 @@ class Separator:
         self._cutset = lru_cache(2**24 // network.roadms**2)(self._new_cutset)
         self.families = [cut for cut in run.settings.cuts if isinstance(cut, type)]
         self.given: list[Cut] = []
+        self.forest_sets = _forest_sets(network)
         run.count_cuts(Cutset.family, 0, 0.0)
+        run.count_cuts(Forest.family, 0, 0.0)
         for cut in run.settings.cuts:
             run.count_cuts(cut.family, 0 if isinstance(cut, type) else 1, 0.0)
             self.given += () if isinstance(cut, type) else self._translate(cut)
@@ -71,7 +75,7 @@ class Separator:
         """Cuts not yet `present` that an estimate violates, each with the amount. A user's families need `riding`."""
         seen = {cut.key for cut in present}
         found: list[tuple[Cut, float]] = []
-        sources = [(Cutset.family, self._cutsets(installed))]
+        sources = [(Cutset.family, self._cutsets(installed)), (Forest.family, self._forests(installed))]
         sources += [(f.family, self._members(f, installed, riding)) for f in self.families if len(riding)]
         for family, candidates in sources:
             start, before = perf_counter(), len(found)
@@ -84,6 +88,11 @@ class Separator:
             self.run.count_cuts(family, len(found) - before, perf_counter() - start)
         return found
 
+    def least_total(self) -> int:
+        """How many lightpaths the forest inequalities ask for, with each node as a part."""
+        none = np.zeros(self.network.roadms**2)
+        return max((cut.rhs for cut, _ in self._forests(none)), default=0)
+
     def _cutsets(self, installed: Array) -> Iterator[tuple[Cut, float]]:
         nodes, seed = self.network.roadms, int(self.rng.integers(2**31))
         sides, shortfall = promising_sides(installed.reshape(nodes, nodes), *self.network.exact[:2], self.weights, seed)
@@ -94,6 +103,18 @@ class Separator:
         side, (origin, destination, size, room) = np.frombuffer(key, bool), self.network.exact
         needed = bin_bound(size[side[origin] & ~side[destination]].tolist(), room)
         return Cut(key, np.outer(side, ~side).ravel(), min(needed, self.lightpaths + 1))
+
+    def _forests(self, installed: Array) -> Iterator[tuple[Cut, float]]:
+        """Members in Y alone: each blocker that must pass between parts is counted once, on the right side."""
+        nodes = self.network.roadms
+        for pairs, blockers in self.forest_sets:
+            noise = 1 + _FOREST_NOISE * self.rng.normal(size=(_FOREST_TRIES, nodes, nodes))
+            noise[0] = 1
+            for part, required in zip(*short_partitions((installed - blockers).reshape(nodes, nodes), pairs, noise)):
+                between = (part[:, None] != part).ravel()
+                rhs = min(int(required + blockers @ between), self.lightpaths + 1)
+                if (shortfall := rhs - installed @ between) > MIN_VIOLATION:
+                    yield Cut((between.tobytes(), rhs), between, rhs), shortfall
 
     def _members(self, family: type[Inequality], installed: Array, riding: Array) -> Iterator[tuple[Cut, float]]:
         for member in family.separate(self._point(installed, riding)):
@@ -140,3 +161,19 @@ class Separator:
             rhs = max(-most, min(most, ceil(sign * row.rhs / unit)))
             cuts.append(Cut((row, sign), on_arcs, rhs, on_demands, norm))
         return cuts
+
+
+def _forest_sets(network: Network) -> list[tuple[Array, Array]]:
+    """A few sets S, each of all the demands from some size up but their blockers: S's ends, and the blockers by arc."""
+    (origin, destination, size, room), nodes = network.exact, network.roadms
+    ends, found = np.column_stack([origin, destination]), {}
+    sizes = np.unique(size[2 * size <= room])
+    for least in sizes[:: len(sizes) // 50 + 1]:
+        blocks = size + least > room
+        if (number := blocks.sum()) not in found:
+            pairs = np.unique(ends[(size >= least) & ~blocks], axis=0)
+            blockers = np.bincount(ends[blocks] @ [nodes, 1], minlength=nodes**2)
+            found[number] = len(np.unique(pairs)) + number, pairs, blockers
+    return [
+        (pairs, blockers) for _, pairs, blockers in sorted(found.values(), key=lambda item: -item[0])[:_FOREST_SETS]
+    ]

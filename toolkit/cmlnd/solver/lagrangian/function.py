@@ -20,6 +20,8 @@ from cmlnd.solver.network import Fibres, Traffic, dijkstra
 MAX_SUM = 2**50  # floats hold whole numbers up to 2^53, and fixing takes differences of several sums
 DUALISED_SUBBANDS = 16  # on dearer subbands than these, clashes are left to the exact check of a topology
 
+_GRID = 2**14  # fine enough for small demands, and coarse enough for a whole price per size
+
 # How much of an arc's reduced cost is known, rather than estimated from below.
 _ESTIMATED, _LOADED, _ASSIGNED = range(3)
 
@@ -61,6 +63,10 @@ class Work(NamedTuple):
     loads: Array  # by arc: the number of demands in its best knapsack, then those demands
     old_profit: Array  # by arc and demand: the profits in its last knapsack
     old_earnings: Array  # by arc: that knapsack's value, which can since have gained no more than its items
+    order: Array  # by arc: the demands by falling profit per size in its last knapsack
+    price: Array  # by arc: the profit per grid size of the first demand that did not fit then
+    grid_size: Array  # by demand, and then for a subband: the size, rounded down to a grid
+    effort: Array  # one number: about the nanoseconds spent so far, counted in steps and not by the clock
     bonus: Array  # by arc and demand: the profit from a user's cuts; empty if there are none
     row_best: Array  # by node: the arc out of it with the least `next_cost`
     length: Array  # by subband and fibre: its cost plus its multiplier
@@ -85,6 +91,10 @@ def new_work(problem: Problem, with_bonus: bool) -> Work:
         loads=np.zeros((arcs, demands + 2), np.int32),
         old_profit=np.zeros((arcs, demands)),
         old_earnings=np.zeros(arcs),
+        order=np.tile(np.arange(demands, dtype=np.int32), (arcs, 1)),
+        price=np.zeros(arcs),
+        grid_size=np.append((on_grid := problem.traffic.within(_GRID)).size, on_grid.room).astype(float),
+        effort=np.zeros(1, np.int64),
         bonus=np.zeros((arcs if with_bonus else 0, demands)),
         row_best=np.zeros(nodes, np.int64),
         length=np.zeros((layers, fibres)),
@@ -160,9 +170,10 @@ def _reset(problem: Problem, cuts: Cuts, box: Array, multipliers: Array, slope: 
     """Start from no lightpaths: return the constant part of the bound, and estimate each arc's reduced cost."""
     nodes, demands, fibres = len(problem.distance), len(problem.traffic.size), len(problem.fibres.cost)
     on_fibres, entering, rows = offsets(problem, work)
-    into, load_cost, bonus = nodes * nodes + nodes, work.load_cost, work.bonus
+    into, load_cost, bonus, grid_size = nodes * nodes + nodes, work.load_cost, work.bonus, work.grid_size
     value = 0.0
     slope[:on_fibres], slope[on_fibres:entering] = 0.0, -1.0
+    work.effort[0] += 10_000 + nodes * nodes * (30 + demands + len(cuts.rhs)) + 3 * len(multipliers)
     work.counts[:], work.known[:], work.searched[:] = 0, _ESTIMATED, False
     for k in range(demands):
         index = problem.traffic.destination[k] * demands + k
@@ -196,12 +207,14 @@ def _reset(problem: Problem, cuts: Cuts, box: Array, multipliers: Array, slope: 
             e = u * nodes + v
             work.next_cost[e] = np.inf
             if box[1, e]:
-                there, old, twice_all, twice_new = multipliers[v * demands :], work.old_profit[e], 0.0, 0.0
+                # Two bounds on the knapsack: with its capacity at a price, and its last value plus all gains since.
+                there, old, price = multipliers[v * demands :], work.old_profit[e], work.price[e]
+                priced, gained = price * grid_size[demands], work.old_earnings[e]
                 for k in range(demands):
                     profit = there[k] - here[k]
-                    twice_all += profit + abs(profit)
-                    twice_new += profit - old[k] + abs(profit - old[k])
-                earned = np.inf if len(bonus) else min(twice_all / 2, work.old_earnings[e] + twice_new / 2)
+                    priced += max(profit - price * grid_size[k], 0.0)
+                    gained += max(profit - old[k], 0.0)
+                earned = np.inf if len(bonus) else min(priced, gained)
                 alone = 0.0 if problem.paid[e] else problem.subband_cost[0] + problem.distance[u, v]
                 work.next_cost[e] = load_cost[e] + alone - earned
     return value
@@ -253,7 +266,15 @@ def _refine(problem: Problem, multipliers: Array, work: Work, e: int) -> None:
             work.old_profit[e, k] = max(there[k] - here[k] + (work.bonus[e, k] if len(work.bonus) else 0.0), 0.0)
             profit[k] = work.old_profit[e, k]
         _, _, size, room = problem.traffic
-        earned = best_load(profit, size, room, work.loads[e], work.wholes[0], work.wholes[1])
+        earned, critical, steps = best_load(
+            profit, size, room, work.loads[e], work.order[e], work.wholes[0], work.wholes[1]
+        )
+        work.price[e] = (
+            0.0
+            if critical < 0
+            else min(profit[critical] // max(work.grid_size[critical], 1.0), earned // work.grid_size[demands])
+        )
+        work.effort[0] += 50 * steps + 12 * demands
         work.load_cost[e] -= earned
         work.old_earnings[e] = earned
         assignment_cost = 0.0 if problem.paid[e] else problem.subband_cost[0] + problem.distance[u, v]
@@ -281,6 +302,7 @@ def _assignment(problem: Problem, work: Work, u: int, v: int, taken: int) -> tup
                     tree = work.reduced_distance[w, u], work.reduced_last[w, u]
                     dijkstra(problem.fibres, length, u, tree[0], tree[1], work.reals[0], work.wholes[0])
                     work.searched[w, u] = True
+                    work.effort[0] += 8 * len(length)
                 site = problem.fibres.tail[a]
             if work.searched[w, u]:
                 cost = problem.subband_cost[w] + work.reduced_distance[w, u, v]

@@ -88,10 +88,14 @@ class Relaxation:
         lightpaths = int(self._box[1, -1])
         self.objectives = Objectives(run, network, traffic, lightpaths)
         self.separator = Separator(run, network, lightpaths)
+        self._least_total = min(self.separator.least_total(), lightpaths)
+        transit = np.setdiff1d(np.arange(self.nodes), network.exact[:2])
+        self._transit_counts = self.nodes**2 + np.array([transit, transit + self.nodes])  # out of them, and into them
+        self._box[0, -1] = self._least_total
         self.cheapest = self.objectives.subband_cost[0] + min(self.objectives.fibre_cost)
         self.first_scale = Scale(10 * network.scale / run.unit)
         self.halt = np.zeros(1, np.bool_)
-        self.steps = 0
+        self.effort = 0.0  # about the microseconds of all climbs
         self._threads = local()
         self._no_cuts = stacked((), self.nodes)
         self.first_cut = offsets(self.objectives.get(self.first_scale).problem, self.work)[2]
@@ -104,7 +108,9 @@ class Relaxation:
         multipliers = self._first_multipliers(self.first_scale)
         riding = np.zeros((self.nodes**2 if self.separator.families else 0, len(self.traffic.size)))
         means = np.zeros_like(multipliers), np.zeros(self._box.shape[1]), riding
-        return State(self._box.copy(), self.first_scale, multipliers, *means, self.separator.given)
+        state = State(self._box.copy(), self.first_scale, multipliers, *means, self.separator.given)
+        state.bound = self._plain_bound(state)
+        return state
 
     def change_scale(self, state: State, scale: Scale) -> None:
         """Start the ascent afresh on other costs."""
@@ -122,25 +128,22 @@ class Relaxation:
         """
         if state.fixed_total is not None:
             state.box[0, -1] = state.fixed_total.total
+        self._count_transit_nodes(state.box)
         if state.box[0, -1] < state.box[1, -1]:
             return
-        cutoff, objective, plain = self.run.cutoff, self.objectives.get(state.scale), inf
-        if propagate(state.box.copy(), self.nodes):
-            none = self._no_cuts, state.box, np.zeros(self.first_cut)
-            plain = tighten(objective.problem, *none, self.work, objective.beyond(cutoff))
-        unpaid = int(state.box[1, -1]) - len(state.scale.paid)
-        least = max(objective.cost(plain), state.scale.sunk + self.cheapest * unpaid)
+        cutoff, total = self.run.cutoff, int(state.box[1, -1])
+        floor = state.scale.sunk + self.cheapest * (total - len(state.scale.paid))
+        least = max(self._plain_bound(state), floor)
         state.bound = max(state.bound, least)
-        fixed_total = state.bound < max(least + _SMALL_RISE * self.cheapest, cutoff - _AMPLE_SLACK * self.cheapest)
-        if (
-            state.fixed_total is None
-            and fixed_total
-            and self.is_open(state)
-            and 8 * self.cheapest > state.scale.typical
-        ):
+        slack, flat = cutoff - state.bound, state.bound < least + _SMALL_RISE * self.cheapest
+        if slack < _AMPLE_SLACK * self.cheapest:
+            shift = flat
+        else:
+            shift = self._may_be_too_few(total) and (flat or slack > state.bound - floor)
+        if state.fixed_total is None and shift and self.is_open(state) and 8 * self.cheapest > state.scale.typical:
             source = state.before_total or state
             state.restart(source.multipliers.copy(), source.cuts)
-            state.scale, state.fixed_total = source.scale, FixedTotal(int(state.box[1, -1]), state.bound)
+            state.scale, state.fixed_total = source.scale, FixedTotal(total, state.bound)
         if state.fixed_total is not None:
             state.box[0, -1] = 0
 
@@ -185,7 +188,7 @@ class Relaxation:
         value, state.step_size = ascend(*given, *means, self.work, self.halt, target, *sizes, state.step_size, steps)
         state.value = objective.cost(value)
         state.bound = max(state.bound, state.value)
-        self.steps += steps
+        self.effort, self.work.effort[0] = self.effort + self.work.effort[0] / 1000, 0
 
     def fix(self, state: State) -> None:
         """Rule out the counts at which the multipliers of the last climb pass the cutoff."""
@@ -211,13 +214,37 @@ class Relaxation:
     def objective(self, state: State) -> Objective:
         if state.fixed_total is None:
             return self.objectives.get(state.scale)
-        weight: Fraction | int = _COUNTING_WEIGHT
-        if self.run.cutoff - state.fixed_total.bound < _AMPLE_SLACK * self.cheapest:
+        weight: Fraction | int = 1
+        if (slack := self.run.cutoff - state.fixed_total.bound) < _AMPLE_SLACK * self.cheapest:
             weight, unpaid = _DETOUR_WEIGHT, state.fixed_total.total - len(state.scale.paid)
             detours = max(1, self.run.cutoff - state.scale.sunk - unpaid * self.cheapest)
             while 8 * weight * detours < self.cheapest:  # a high cost that all lightpaths share must not drown them
                 weight *= 4
+        elif self._may_be_too_few(state.fixed_total.total):
+            weight = _COUNTING_WEIGHT
+            while weight * slack > _COUNTING_WEIGHT * self.cheapest:  # the slack must not count as a lightpath
+                weight /= 2
         return self.objectives.get(state.scale, weight, self.cheapest, state.fixed_total.total)
+
+    def _may_be_too_few(self, total: int) -> bool:
+        return self.run.solution is None or total < len(self.run.solution.lightpaths)
+
+    def _count_transit_nodes(self, box: Array) -> None:
+        """A node where no demand ends needs a lightpath beyond those of the forest inequality, if it is used at all."""
+        counts = self._transit_counts
+        used = box[0, counts].any(axis=0)
+        least = self._least_total + used.sum()
+        box[0, counts[:, used]] = np.maximum(box[0, counts[:, used]], 1)
+        box[0, -1] = max(box[0, -1], least)
+        unused = ~box[1, counts].all(axis=0) if least < box[1, -1] else ~used
+        box[1, counts[:, unused]] = 0
+
+    def _plain_bound(self, state: State) -> Bound:
+        """The bound with no multipliers, which also fixes counts."""
+        if not propagate(state.box, self.nodes):
+            return inf
+        objective, none = self.objectives.get(state.scale), (self._no_cuts, state.box, np.zeros(self.first_cut))
+        return objective.cost(tighten(objective.problem, *none, self.work, objective.beyond(self.run.cutoff)))
 
     def _coarsen(self, state: State) -> bool:
         """Go over to larger steps if the multipliers, or the costs that they lead to, near their limit."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor, ThreadPoolExecutor
+from math import inf
 
 from cmlnd.errors import LimitError
 from cmlnd.solver.branch_and_cut import compact
@@ -10,6 +11,7 @@ from cmlnd.solver.heuristic.primal import Primal
 from cmlnd.solver.lagrangian.relaxation import Relaxation, State
 from cmlnd.solver.lagrangian.tree import Tree
 from cmlnd.solver.network import Network
+from cmlnd.solver.overload import overload
 from cmlnd.solver.run import Run
 
 MAX_ROADMS = 300
@@ -33,18 +35,21 @@ def search(run: Run) -> None:
 
 def _search(relaxation: Relaxation, helpers: Executor | None) -> None:
     run, primal, root = relaxation.run, Primal(relaxation.run, relaxation.network), relaxation.root()
-    step_cost = 15 + relaxation.nodes**2 * len(relaxation.traffic.size) / 200  # in microseconds, roughly
 
     def visit(state: State, helpers: Executor | None = None) -> None:
-        primal.visit(state.estimate[: relaxation.nodes**2], relaxation.steps * step_cost, helpers)
+        primal.visit(state.estimate[: relaxation.nodes**2], relaxation.effort, helpers)
 
     def report(state: State) -> None:
-        run.tree_nodes = 1
         run.bound(state.bound)
         if relaxation.is_open(state):
             visit(state, helpers)
 
+    run.tree_nodes = 1
+    run.bound(root.bound)
     primal.begin(helpers)
+    if run.solution is None and not run.over and (cause := overload(run, relaxation.network)):
+        run.cause = cause
+        run.bound(inf)
     relaxation.improve(root, share=0.04, rounds=3, report=report)
     run.bound(root.bound)
     if run.over:

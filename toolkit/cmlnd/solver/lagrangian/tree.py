@@ -18,6 +18,7 @@ from cmlnd.solver.scip import Stopped
 from cmlnd.solver.topology import Topologies
 
 _NEARLY_WHOLE = 0.15
+_MOST_GUESSED = 80  # arcs: the MIPs of a larger topology take too long to try on a guess
 _DIVE = 4  # a child is next while its bound is within this fraction, 1/4, of the gap above the least one
 _OPEN_BYTES = 2e9  # once the open nodes hold this much, the search goes depth first, which opens few more
 
@@ -81,7 +82,7 @@ class Tree:
         low, high = state.box[:, : relaxation.nodes**2]
         estimate = state.estimate[: len(low)]
         whole, fixed = np.clip(np.rint(estimate).astype(np.int64), low, high), (low == high).all()
-        if not fixed and np.abs(estimate - whole).max() >= _NEARLY_WHOLE:
+        if not fixed and (np.abs(estimate - whole).max() >= _NEARLY_WHOLE or np.count_nonzero(whole) > _MOST_GUESSED):
             return False
         return self.topologies.settle(whole, low, high) or not relaxation.is_open(state)
 
@@ -91,11 +92,12 @@ class Tree:
             nodes.append(_Node(state.bound, state.value, next(self.numbers), state, parent.number, branch))
             if self.helpers is not None:
                 nodes[-1].ahead = self.helpers.submit(self.brancher.expand, state)
-        nodes.sort(reverse=True)
+        if not nodes or nodes[-1].bound > self.run.lower:  # or else a lightpath more is free, and nearer to a design
+            nodes.sort(reverse=True)
         if len(self.heap) * (parent.state.box.nbytes + 3 * parent.state.multipliers.nbytes) > _OPEN_BYTES:
             self.dive += nodes
             return
-        if nodes and _DIVE * (nodes[-1].bound - self.run.lower) < self.run.cutoff - self.run.lower:
+        if nodes and _DIVE * (nodes[-1].bound - self.run.lower) <= self.run.cutoff - self.run.lower:
             self.dive.append(nodes.pop())
         for node in nodes:
             heappush(self.heap, node)
