@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given, settings
 
 import strategies
-from cmlnd import Instance, solve
+from cmlnd import Instance, Solution, solve
+from cmlnd.solver.heuristic.wavelengths import Assigner
 from cmlnd.solver.network import Network
 from cmlnd.solver.overload import overload
 from cmlnd.solver.run import Run
@@ -68,3 +69,10 @@ def test_bins_cut_in_three_are_put_together_again(how):
         second = rng.randint(250, (1000 - first) // 2)
         sizes += [first, second, 1000 - first - second]
     assert answer(how(one_link(sizes, 1000))) == 20
+
+
+def test_a_start_with_a_loop_is_left_to_the_annealing():
+    instance = Instance(list("ABC"), [("A", "B"), ("A", "C")], [("A", "C", 1), ("A", "C", 1)], 2, [1])
+    run = Run(instance, Settings())
+    run.offer(Solution(instance, [(1, ("A", "B")), (1, ("B", "A")), (1, ("A", "C"))], [[0, 1, 2], [2]]))
+    assert Assigner(run, Network(instance)).search(1000) == 0

@@ -31,8 +31,8 @@ class Assigner:
         """Go on for about so long, if there is anything to seek. Return the time spent, as counted in steps."""
         best = self.run.solution
         ends, routes = self._direct() if best is None else self._without_stops(best)
-        if best is not None and len(ends) == len(best.lightpaths):
-            return 0
+        if best is not None and (len(ends) >= len(best.lightpaths) or any(u == v for u, v in ends)):
+            return 0  # there is no such stop, or a user's design has a loop
         if sorted(ends) != sorted(map(tuple, self.ends.tolist())):
             self.ends, self.routes, self.weight = np.array(ends), routes, np.ones(len(ends))
             self.subband = np.full(len(ends), FREE)
