@@ -52,6 +52,18 @@ def instances(draw, max_nodes=4, max_demands=5, max_subbands=3):
     )
 
 
+def near_ties(seed):
+    """Several huge costs that differ only in their last digits, so that every stage of a MIP has a row that binds."""
+    rng, instance = random.Random(seed), wide_instance(seed)
+    huge = rng.choice([10**12, 10**15, 10**18, 7 * 10**17 + 12345])
+
+    def cost(share):
+        return huge - rng.randint(0, 12) if rng.random() < share else rng.randint(1, 30)
+
+    links = [(u, v, cost(0.55)) for u, v, _ in instance.links]
+    return instance.replace(links=links, subband_costs=[cost(0.3) for _ in instance.subbands])
+
+
 def wide_instance(seed, nodes=4, demands=5):
     """Costs from 1 to 10^18 side by side, round or with all their digits, and demands that fit or fail by a hair."""
     rng = random.Random(seed)

@@ -2,11 +2,14 @@
 
 import json
 import os
+import random
 from fractions import Fraction
 from functools import partial
-from itertools import combinations
+from itertools import combinations, pairwise
+from math import inf
 from unittest.mock import patch
 
+import networkx as nx
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -15,6 +18,10 @@ import cmlnd
 import strategies
 from cmlnd import Instance, complete_instance, solve
 from cmlnd.solver.lagrangian import wide
+from cmlnd.solver.network import Network
+from cmlnd.solver.run import Run
+from cmlnd.solver.settings import Settings
+from cmlnd.solver.topology import Topologies
 from samples import STORED
 from solving import DATA, answer, optima, truth, unaided
 
@@ -40,6 +47,41 @@ def test_stages_agree_with_brute_force(way):
     for seed in range(20):
         instance = strategies.wide_instance(seed)
         assert answer(WAYS[way](instance)) == truth(instance), seed
+
+
+@pytest.mark.parametrize("seed", [2919, 4624])
+def test_optima_that_tied_stages_would_lose(seed):
+    instance = strategies.wide_instance(seed)
+    assert answer(unaided(instance)) == answer(unaided(instance, method="compact")) == truth(instance)
+
+
+def cheapest_assignment(topologies, arcs):
+    """By trying every subband and simple path for each lightpath."""
+    number = topologies.network.fibre_number
+    graph = nx.DiGraph(list(number))
+
+    def cheapest(arcs, taken):
+        costs = [inf if arcs else 0]
+        for path in nx.all_simple_paths(graph, *arcs[0]) if arcs else ():
+            length = sum(topologies.length[number[fibre]] for fibre in pairwise(path))
+            for w, cost in enumerate(topologies.subband_cost):
+                if taken.isdisjoint(needs := {(w, fibre) for fibre in pairwise(path)} | {(w, arcs[0], "arc")}):
+                    costs.append(cost + length + cheapest(arcs[1:], taken | needs))
+        return min(costs)
+
+    return cheapest(arcs, set())
+
+
+@pytest.mark.parametrize("seed", [80, 826, 1936, 2638, 3161, 3525, 4118, 4680, *range(1, 13)])
+def test_huge_costs_that_nearly_tie(seed):
+    """The first seeds are those on which SCIP errs if the stages' rows have a variable right side."""
+    run, rng = Run(strategies.near_ties(seed), Settings()), random.Random(seed)
+    topologies = Topologies(run, network := Network(run.instance))
+    arcs = tuple(sorted(tuple(rng.sample(range(network.roadms), 2)) for _ in range(rng.randint(3, 6))))
+    if (least := cheapest_assignment(topologies, arcs)) < inf:
+        run.cutoff = least + rng.randint(0, 40)
+        assert topologies._assignment(arcs).cost == least
+    assert answer(solve(run.instance, method="compact")) == truth(run.instance)
 
 
 def test_a_stalled_tree_hands_over_to_the_compact_model():

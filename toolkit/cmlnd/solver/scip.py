@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import ctypes
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import wraps
 from math import ceil, inf
@@ -18,8 +18,9 @@ from cmlnd._scip import address, c_function, interrupt
 from cmlnd.errors import LimitError, SolverError
 from cmlnd.problem import Solution
 from cmlnd.solver.run import MAX_TREE_NODES, Bound, Run
-from cmlnd.solver.stages import Excess, Stage
+from cmlnd.solver.stages import Stage
 
+WHOLE_MODEL = "the lower bound of the whole model"
 _STOPS = {"timelimit": "time limit", "totalnodelimit": "node limit", "userinterrupt": "interrupted"}
 
 
@@ -35,39 +36,37 @@ class Model(pyscipopt.Model):
     def __init__(self, run: Run, stage: Stage) -> None:
         super().__init__()
         self.stage = stage
-        self._variables: dict[Hashable, list[Any]] = defaultdict(list)
+        self._variables: dict[int, list[Any]] = defaultdict(list)
         self.hideOutput()
         self.setParam("misc/catchctrlc", False)  # the driver handles Ctrl-C
         self.setParam("randomization/randomseedshift", run.settings.seed)
         if not run.settings.scip_cuts:
             self.setSeparating(SCIP_PARAMSETTING.OFF)
 
-    def add_priced(self, key: int | Excess, name: str = "") -> Any:
-        """A binary variable that costs `key` of the run's units, or the variable of an `Excess`."""
-        kind, most = ("I", None) if isinstance(key, Excess) else ("B", 1)
+    def add_priced(self, key: int, name: str = "") -> Any:
+        """A binary variable that costs `key` of the run's units."""
         cost = self.stage.objective.get(key)
-        variable = self.addVar(name, kind, 0, 0 if cost is None else most, cost or 0)
-        if key and self.stage.excesses:
+        variable = self.addVar(name, "B", 0, int(cost is not None), cost or 0)
+        if key and self.stage.rows:
             self._variables[key].append(variable)
         return variable
 
     def add_earlier_stages(self, start: Sequence[tuple[Any, int]] = ()) -> None:
         """Call this after the last `add_priced`. `start` is a solution to begin with: its variables that are not 0."""
-        solution = self.createSol()
-        for variable, value in start:
-            solution[variable] = value
-        for excess in self.stage.excesses:
-            terms = [(c, variable) for key, c in excess.objective if c for variable in self._variables[key]]
-            above = self.add_priced(excess, f"excess{excess.number}")
-            self.addCons(quicksum(c * variable for c, variable in terms) - above <= excess.optimum)
-            solution[above] = max(0, sum(c * solution[variable] for c, variable in terms) - excess.optimum)
-        self.addSol(solution) if start else self.freeSol(solution)
+        for objective, most in self.stage.rows:
+            self.addCons(quicksum(c * x for key, c in objective.items() if c for x in self._variables[key]) <= most)
+        if start:
+            solution = self.createSol()
+            for variable, value in start:
+                solution[variable] = value
+            self.addSol(solution)
 
     def lower_bound(self, value: float) -> Bound:
-        """A bound of SCIP's on the objective, as one on the cost. It allows for SCIP's tolerances."""
-        if self.isInfinity(abs(value)):
-            return inf if value > 0 else -inf
-        return self.stage.offset + self.stage.step * _whole_bound(value)
+        """A bound of SCIP's on the objective, as one on the cost of any design. It allows for SCIP's tolerances."""
+        if value < 0 and self.isInfinity(-value):
+            return -inf
+        stage = self.stage
+        return min(stage.others, inf if self.isInfinity(value) else stage.offset + stage.step * _whole_bound(value))
 
     def __enter__(self) -> Model:
         return self
@@ -80,17 +79,40 @@ def _whole_bound(value: float) -> int:
     return max(0, ceil(value - 1e-4 - 1e-9 * abs(value)))
 
 
-def in_stages(run: Run, costs: Iterable[int], most: Callable[[], Bound], solve: Callable[[Model], bool]) -> None:
-    """Give `solve` an empty model for one stage after another, while it says that it found the optimum.
+def in_stages(run: Run, costs: Iterable[int], most: Callable[[], Bound], solve: Callable[[Model], bool]) -> Bound:
+    """Give `solve` an empty model for one stage after another, and return the lower bound that they prove.
 
-    Variables may have any of `costs`. Those that no design of cost `most()` or less can use are fixed at 0.
+    `solve` says whether SCIP finished; if not, `Stopped` is raised. Variables may have any of `costs`. Only designs
+    that cost `most()` or less are sought.
     """
-    stage = Stage.first(costs, most())
-    while True:
+    proved: Bound = inf
+
+    def explore(stage: Stage) -> Bound:
+        """Search the stage's designs. Return the least that they cost beyond its offset."""
+        nonlocal proved
         with Model(run, stage) as model:
-            if not solve(model) or stage.last:
-                return
-            stage = stage.next(_whole_bound(model.getDualbound()), most())
+            if not solve(model):
+                raise Stopped
+            if model.getStatus() == "infeasible":
+                return inf
+            optimum = _whole_bound(model.getDualbound())
+        step, least = stage.step, stage.offset + stage.step * optimum
+        if stage.last or least > most():
+            proved = min(proved, least)
+            return step * optimum
+
+        def below(excess: int) -> Bound:
+            others = min(stage.others, proved, least + step if least + step <= most() else inf)
+            return explore(stage.next(optimum, excess, most(), others))
+
+        below(0)
+        excess = (most() - least) // step
+        while excess > 0 and (rest := below(int(excess))) < inf:  # with a smaller excess, the rest costs no less
+            excess = min(excess - 1, (most() - least - rest) // step)
+        return step * optimum
+
+    explore(Stage.first(costs, most()))
+    return min(proved, most() + 1)
 
 
 def add_lazy(model: Model, handler: pyscipopt.Conshdlr, name: str, **options: Any) -> None:
@@ -226,9 +248,9 @@ class _Reporter(Eventhdlr):
         run.tree_nodes = self.earlier_nodes + model.getNTotalNodes()
         lower, upper = model.getDualbound(), min(model.getPrimalbound(), model.getObjlimit())
         if finished or lower < upper:
-            bound = inf if model.getStatus() == "infeasible" else model.lower_bound(min(lower, upper))
+            bound = model.lower_bound(inf if model.getStatus() == "infeasible" else min(lower, upper))
             if bound > max(0, run.lower):
-                run.rests_on_solver.add("the lower bound of the whole model")
+                run.rests_on_solver.add(WHOLE_MODEL)
             run.bound(bound)
         if not self.branched and -inf < run.lower < inf:
             run.root_bound = run.lower

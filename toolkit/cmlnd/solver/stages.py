@@ -1,17 +1,17 @@
 """Costs with more digits than a floating-point MIP can tell apart are minimised a few digits at a time.
 
-Write the cost as step × Q + R, where Q has the leading digits of each cost and R the rest. One MIP finds the least Q,
-say q. The next has the row Q − s ≤ q with a new whole variable s ≥ 0, and minimises step × s + R, which is the cost
-less a constant and has fewer digits. No MIP has a large coefficient, and the last one minimises the cost itself.
+Write the cost as step × Q + R, where Q has the leading digits of each cost and R the rest. One MIP finds the least Q.
+Then, for that value q and for each larger one that could still win, the next has the row Q ≤ q and minimises R, which
+has fewer digits. A variable in place of q would save MIPs, but it ties all the digits together again, and SCIP then
+cuts off optima.
 """
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from math import gcd, inf
-from typing import NamedTuple
 
 from cmlnd.solver.run import Bound
 
@@ -19,36 +19,29 @@ from cmlnd.solver.run import Bound
 _LAST_COEFFICIENT, _ROW_COEFFICIENT = 10**6, 10**4
 
 
-class Excess(NamedTuple):
-    """The variable s of an earlier stage: `objective` − s ≤ `optimum`."""
-
-    number: int
-    objective: tuple[tuple[Hashable, int], ...]
-    optimum: int
-
-
 @dataclass(frozen=True)
 class Stage:
-    """A design costs `offset` + Σ `remaining[key]` × (the variables of that key), all in the run's units.
+    """Stands for the designs that meet `rows` with equality. They cost `offset` + Σ `remaining[key]` × (its variables).
 
-    A key is an `Excess`, or else the full cost of a subband or fibre. The variables of a key that is left out are 0.
+    A key is the full cost of a subband or fibre, in the run's units. The variables of a key that is left out are 0.
+    A row is an earlier stage's objective, with the most that it may be. Other designs cost `others` at least.
     """
 
-    remaining: Mapping[Hashable, int]
+    remaining: Mapping[int, int]
     offset: int = 0
-    excesses: tuple[Excess, ...] = ()
+    rows: tuple[tuple[Mapping[int, int], int], ...] = ()
+    others: Bound = inf
 
     @classmethod
     def first(cls, costs: Iterable[int], most: Bound) -> Stage:
         """For the designs that cost at most `most`."""
         return cls({cost: cost for cost in (0, *costs) if cost <= most})
 
-    def next(self, optimum: int, most: Bound) -> Stage:
-        excess = Excess(len(self.excesses), tuple(self.objective.items()), optimum)
-        offset = self.offset + self.step * optimum
-        remaining = {key: cost % self.step for key, cost in self.remaining.items()} | {excess: self.step}
-        usable = {key: cost for key, cost in remaining.items() if offset + cost <= most}
-        return Stage(usable, offset, (*self.excesses, excess))
+    def next(self, optimum: int, excess: int, most: Bound, others: Bound) -> Stage:
+        """Where the objective is `optimum` + `excess`. Its model holds those of each smaller excess."""
+        least = self.offset + self.step * optimum
+        remaining = {key: cost % self.step for key, cost in self.remaining.items() if least + cost % self.step <= most}
+        return Stage(remaining, least + self.step * excess, (*self.rows, (self.objective, optimum + excess)), others)
 
     @cached_property
     def step(self) -> int:
@@ -61,7 +54,7 @@ class Stage:
         return step
 
     @cached_property
-    def objective(self) -> Mapping[Hashable, int]:
+    def objective(self) -> Mapping[int, int]:
         return {key: cost // self.step for key, cost in self.remaining.items()}
 
     @property

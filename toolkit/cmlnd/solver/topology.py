@@ -138,13 +138,12 @@ class Topologies:
         run, (_, tail, head, _), least = self.run, self.network.fibres, self._without_clashes(arcs)
         subband_cost = self.subband_cost[: len(arcs)]  # any other subband can be swapped for an unused one of these
         best = _Assignment(inf)
-        proved: Bound = least
 
         def most() -> Bound:
-            return min(run.cutoff, best.cost)
+            return min(run.cutoff, best.cost - 1)
 
         def solve(model: Model) -> bool:
-            nonlocal best, proved
+            nonlocal best
             limit, users, options = most(), defaultdict(list), []
             slack = limit - sum(subband_cost[0] + self._distances(u)[v] for u, v in arcs)
             for u, v in dict.fromkeys(arcs):
@@ -164,16 +163,14 @@ class Topologies:
             model.add_earlier_stages()
             # No objective limit: having scaled the objective, SCIP 10 can miss an optimum that is 0.01% below one.
             if not self._solve(model):
-                proved = limit + 1 if limit < best.cost else proved
-                return False
+                return True
             walks = [(w, _walk(model, steps, u, v)) for u, v, w, used, steps in options if model.getVal(used) > 0.5]
             cost = sum(subband_cost[w] + sum(self.length[a] for *_, a in walk) for w, walk in walks)
             if cost < best.cost:
                 best = _Assignment(cost, [(w, [walk[0][0], *(q for _, q, _ in walk)]) for w, walk in walks])
-            proved = max(least, model.lower_bound(model.getDualbound()))
-            return proved < min(best.cost, run.cutoff + 1)
+            return True
 
-        in_stages(run, run.costs, most, solve)
+        proved = max(least, in_stages(run, run.costs, most, solve))
         if proved < min(best.cost, run.cutoff + 1):
             run.stop("precision limit")
             raise Stopped

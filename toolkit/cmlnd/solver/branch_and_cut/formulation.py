@@ -22,7 +22,7 @@ from cmlnd.exact.numbers import common_unit
 from cmlnd.inequalities import Point, Row, Space, X, Y, Z
 from cmlnd.problem import Instance
 from cmlnd.solver.run import Run
-from cmlnd.solver.scip import in_stages, optimize
+from cmlnd.solver.scip import WHOLE_MODEL, Stopped, in_stages, optimize
 from cmlnd.solver.stages import is_wide
 
 _BYTES_PER_VARIABLE = 4_500
@@ -142,7 +142,11 @@ def minimise(run: Run, build: Callable[[Formulation], bool]) -> None:
         formulation = Formulation(model, space)
         return build(formulation) and formulation.solve(run) and not run.over
 
-    in_stages(run, run.costs, lambda: run.upper, solve)
+    with suppress(Stopped):
+        proved = in_stages(run, run.costs, lambda: run.cutoff if run.solution is None else run.upper, solve)
+        if proved > max(0, run.lower):
+            run.rests_on_solver.add(WHOLE_MODEL)
+        run.bound(proved)
     run.stop("precision limit")  # the reason, should SCIP's last bound fall short of its own design's exact cost
 
 
@@ -202,7 +206,7 @@ class Formulation:
             self.counts[count.name] = count, columns, label
 
     def solve(self, run: Run) -> bool:
-        """Solve the model, starting from the run's design if it has one. Return whether SCIP found the optimum."""
+        """Solve the model, starting from the run's design if it has one. Return whether SCIP finished."""
         start = []
         if run.solution is not None:
             values = self.space.point(run.solution).values
@@ -212,7 +216,7 @@ class Formulation:
         status = optimize(
             self.model, run, lambda found: self.point(found).solution(), reserve=self.reserve, label=self.label
         )
-        return status == "optimal"
+        return status in ("optimal", "infeasible")
 
     def point(self, solution: Any) -> Point:
         """One of SCIP's integer solutions (None: the current one), rounded and without z where nothing is installed."""
