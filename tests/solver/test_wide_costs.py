@@ -20,7 +20,9 @@ from cmlnd import Instance, complete_instance, solve
 from cmlnd.solver.lagrangian import wide
 from cmlnd.solver.network import Network
 from cmlnd.solver.run import Run
+from cmlnd.solver.scip import Model
 from cmlnd.solver.settings import Settings
+from cmlnd.solver.stages import Stage
 from cmlnd.solver.topology import Topologies
 from samples import STORED
 from solving import DATA, answer, optima, truth, unaided
@@ -53,6 +55,14 @@ def test_stages_agree_with_brute_force(way):
 def test_optima_that_tied_stages_would_lose(seed):
     instance = strategies.wide_instance(seed)
     assert answer(unaided(instance)) == answer(unaided(instance, method="compact")) == truth(instance)
+
+
+def test_scips_symmetry_handling_is_off():
+    """On this instance's routing MIPs it reads stray memory, and at times crashes."""
+    instance = strategies.wide_instance(2278)
+    with Model(Run(instance, Settings()), Stage.first((), 0)) as model:
+        assert model.getParam("misc/usesymmetry") == 0
+    assert answer(unaided(instance)) == truth(instance)
 
 
 def cheapest_assignment(topologies, arcs):

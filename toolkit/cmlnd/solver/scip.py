@@ -39,6 +39,8 @@ class Model(pyscipopt.Model):
         self._variables: dict[int, list[Any]] = defaultdict(list)
         self.hideOutput()
         self.setParam("misc/catchctrlc", False)  # the driver handles Ctrl-C
+        # SCIP 10.0 can crash in finding symmetries, and would not see our lazy rows there.
+        self.setParam("misc/usesymmetry", 0)
         self.setParam("randomization/randomseedshift", run.settings.seed)
         if not run.settings.scip_cuts:
             self.setSeparating(SCIP_PARAMSETTING.OFF)
@@ -123,7 +125,6 @@ def add_lazy(model: Model, handler: pyscipopt.Conshdlr, name: str, **options: An
     model.includeConshdlr(handler, name, name, **{"enfopriority": -4_000_000, "chckpriority": -4_000_000, **options})
     model.addPyCons(model.createCons(handler, name, propagate="propfreq" in options))
     # Each of these draws conclusions from the visible rows alone.
-    model.setParam("misc/usesymmetry", 0)
     model.setParam("constraints/components/maxprerounds", 0)
     model.setParam("constraints/components/propfreq", -1)
 
