@@ -70,15 +70,16 @@ class Program:
                 self.model.delCons(constraint)
 
     def _configure(self, *, quick: bool) -> None:
-        """Most questions take a few tree nodes, so presolving, cuts and symmetry only pay on the rest."""
+        """Most questions take a few tree nodes, so presolving and cuts only pay on the rest."""
         model = self.model
         model.resetParams()
         model.setParams({"limits/solutions": 1, "limits/maxorigsol": 0})
+        model.setParam("misc/usesymmetry", 0)  # SCIP 10.0 can crash in finding symmetries
         model.setHeuristics(SCIP_PARAMSETTING.OFF if quick else SCIP_PARAMSETTING.FAST)
         if quick:
             model.setPresolve(SCIP_PARAMSETTING.FAST)
             model.setSeparating(SCIP_PARAMSETTING.OFF)
-            model.setParams({"misc/usesymmetry": 0, "limits/nodes": _QUICK_NODES})
+            model.setParam("limits/nodes", _QUICK_NODES)
 
     def _solve(self, budget: Budget) -> Sparse | None:
         model = self.model
