@@ -1,5 +1,7 @@
 """The widgets in real JupyterLab, started by `cmlnd lab` and driven by Chromium with no internet."""
 
+from time import monotonic
+
 import nbformat
 from playwright.sync_api import expect
 
@@ -11,39 +13,91 @@ CELLS = [
     # Stop must work even while a later cell is waiting for the result, as it does after Run All.
     "best = await live\nprint('kept:', best.status, best.stopped, best.solution.faults())",
     "cmlnd.plot_design(best)",
+    'cmlnd.sndlib("polsk")',
 ]
 POINTS = "document.querySelectorAll('.jp-Cell')[1].querySelector('.js-plotly-plot')?.data[0].x.length"
+TALL, LAPTOP = {"width": 1366, "height": 2600}, {"width": 1366, "height": 900}
 
 
-def test_the_live_plot_grows_and_stops_and_the_explorer_answers(tmp_path):
-    folder = tmp_path / "notebooks"
-    folder.mkdir()
+def test_the_widgets_answer_fit_a_laptop_and_leave_their_last_pictures(tmp_path):
+    """One test, since starting JupyterLab and a kernel is most of the cost."""
+    path = tmp_path / "notebooks" / "01-quick-start.ipynb"
+    path.parent.mkdir()
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
     cells = [nbformat.v4.new_code_cell(source) for source in CELLS]
     # `cmlnd lab` opens the first notebook, and must leave this edited one as it is.
-    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=kernel), folder / "01-quick-start.ipynb")
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=kernel), path)
 
-    with jupyter_lab(folder, tmp_path) as (address, token), open_page(height=2600) as page:
+    with jupyter_lab(path.parent, tmp_path) as (address, token), open_page(**TALL) as page:
         page.goto(f"{address}/?token={token}")
         expect(page.locator(".jp-DirListing-item", has_text="04-cutsets")).to_be_visible()
         run_all_cells(page)
-        explorer, live, waiting, design = (page.locator(".jp-Cell").nth(number) for number in range(4))
+        explorer, live, waiting, design, mistake = (page.locator(".jp-Cell").nth(number) for number in range(5))
 
-        expect(live.locator("[role=status]:visible")).to_contain_text("gap")
-        points = page.wait_for_function(POINTS, timeout=PATIENCE_MS).json_value()
-        page.wait_for_function(f"{POINTS} > {points} + 2")
-        expect(live.locator("[role=status]:visible")).to_contain_text("Running")
-        live.get_by_role("button", name="Stop").click()
-        expect(live.locator("[role=status]:visible")).to_contain_text("Stopped (interrupted)")
+        check_the_plot_grows_and_stops(page, live)
         expect(waiting).to_contain_text("kept: feasible interrupted []")
         expect(design.locator(".annotation-text", has_text="Fibre layer")).to_be_visible()
+        short = """Line 1: cmlnd.sndlib("polsk") InputError: unknown SNDlib network 'polsk'; did you mean 'polska'?"""
+        expect(mistake.locator(".jp-OutputArea-output")).to_have_text(short)
 
-        verdict = explorer.locator("[role=status]:visible")
-        expect(verdict).to_contain_text("Computed: facet")
-        expect(explorer.locator(".annotation-text", has_text="The inequality")).to_be_visible()
-        explorer.get_by_label("Demands").fill("6, 6, 6")
-        explorer.get_by_label("Demands").press("Enter")
-        expect(verdict).to_contain_text("Computed: not a facet")
-        explorer.get_by_label("A", exact=True).uncheck()
-        expect(explorer.locator("[role=alert]:visible")).to_contain_text("must hold some of the virtual nodes")
+        page.set_viewport_size(LAPTOP)
+        check_it_is_whole(live)
+        check_it_is_whole(explorer)
+        page.set_viewport_size(TALL)
+        first_picture = explorer.locator("img").get_attribute("src")
+        check_the_explorer_answers(explorer)
+        expect(explorer.locator("img")).not_to_have_attribute("src", first_picture)
+        last_picture = explorer.locator("img").get_attribute("src")
+
+        save(page, path, [last_picture, "Stopped (interrupted)"])
+        sessions, headers = f"{address}/api/sessions", {"Authorization": f"token {token}"}
+        for session in page.request.get(sessions, headers=headers).json():
+            assert page.request.delete(f"{sessions}/{session['id']}", headers=headers, timeout=PATIENCE_MS).ok
+        page.on("dialog", lambda dialog: dialog.accept())
+        page.reload()
+        for cell, words in [(explorer, "Computed: not a facet"), (live, "Stopped (interrupted)")]:
+            expect(cell.get_by_role("status")).to_contain_text(words)
+            expect(cell.locator("img")).to_be_visible()
+            expect(cell.locator("img")).to_have_js_property("naturalWidth", 1290)
+            expect(cell.locator(".jp-OutputArea-child:visible")).to_have_count(1)  # so no "model not found"
+        expect(explorer.locator("img")).to_have_attribute("src", last_picture)
         assert page.outside == []
+
+
+def check_the_plot_grows_and_stops(page, live):
+    expect(live.get_by_role("status")).to_contain_text("gap")
+    points = page.wait_for_function(POINTS, timeout=PATIENCE_MS).json_value()
+    page.wait_for_function(f"{POINTS} > {points} + 2")
+    expect(live.get_by_role("status")).to_contain_text("Running")
+    live.get_by_role("button", name="Stop").click()
+    expect(live.get_by_role("status")).to_contain_text("Stopped (interrupted)")
+
+
+def check_it_is_whole(cell):
+    """The cell's code, its controls and its plot are in the window at once, and the still copy is not."""
+    expect(cell.locator(".js-plotly-plot")).to_be_attached()
+    cell.evaluate("cell => cell.scrollIntoView({ block: 'center' })")
+    for part in (cell, cell.locator(".js-plotly-plot .svg-container")):
+        expect(part).to_be_in_viewport(ratio=0.999)
+    expect(cell.locator("img")).to_be_hidden()
+
+
+def check_the_explorer_answers(explorer):
+    expect(explorer.get_by_role("status")).to_contain_text("Computed: facet")
+    expect(explorer.locator(".annotation-text", has_text="The inequality")).to_be_visible()
+    explorer.get_by_label("A", exact=True).uncheck()
+    expect(explorer.get_by_role("alert")).to_contain_text("must hold some of the virtual nodes")
+    explorer.get_by_label("A", exact=True).check()
+    expect(explorer.get_by_role("status")).to_contain_text("Computed: facet")
+    explorer.get_by_label("Demands").fill("6, 6, 6")
+    explorer.get_by_label("Demands").press("Enter")
+    expect(explorer.get_by_role("status")).to_contain_text("Computed: not a facet")
+
+
+def save(page, path, texts):
+    """Save until the file holds `texts`, since a still copy follows its widget by a moment."""
+    deadline = monotonic() + PATIENCE_MS / 1000
+    while not all(text in path.read_text("utf-8") for text in texts):
+        assert monotonic() < deadline
+        with page.expect_response(lambda response: response.request.method == "PUT" and "/contents/" in response.url):
+            page.locator(".jp-NotebookPanel-toolbar [data-command='docmanager:save']").click()

@@ -73,10 +73,10 @@ def test_a_notebook_runs_and_marks_its_exercises(path, tmp_path):
 
 def check_export(notebook, path):
     """Offline, the exported page draws each figure, and a still copy of each widget."""
-    pictures = sum(PLOT in data or WIDGET in data for cell in notebook.cells for data in shown(cell))
+    plots, stills = (sum(kind in data for cell in notebook.cells for data in shown(cell)) for kind in (PLOT, WIDGET))
     path.write_text(HTMLExporter().from_notebook_node(notebook)[0], encoding="utf-8")
     with open_page() as page:
         page.goto(path.as_uri())
-        expect(page.locator(".js-plotly-plot:visible")).to_have_count(pictures)
-        expect(page.locator(".annotation-text", has_text="Fibre layer")).to_be_visible()
-    assert pictures >= 3
+        expect(page.locator(".js-plotly-plot:visible")).to_have_count(plots)
+        expect(page.locator("img.cmlnd-picture:visible")).to_have_count(stills)
+    assert plots >= 2 and stills >= 1

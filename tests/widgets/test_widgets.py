@@ -1,5 +1,6 @@
 """The widgets, worked from Python. tests/notebooks drives them in a browser."""
 
+import asyncio
 from inspect import signature
 from time import sleep
 from types import SimpleNamespace
@@ -45,6 +46,16 @@ def test_stopping_keeps_the_best_design():
         sleep(0.05)
     result = live.stop()
     assert (result.status, result.stopped, result.solution.faults()) == ("feasible", "interrupted", [])
+
+
+@pytest.mark.parametrize("hears", [True, False])
+def test_the_stop_button_goes_during_await_if_the_kernel_would_not_hear_it(hears, monkeypatch):
+    async def solved():
+        live = cmlnd.solve_live(cmlnd.small_instance("grooming"), method="compact")
+        return (await live).objective, live._button.layout.display
+
+    monkeypatch.setattr("cmlnd.widgets.live._HEARS_DURING_AWAIT", hears)
+    assert asyncio.run(solved()) == (42, None if hears else "none")
 
 
 def test_running_a_cell_again_stops_the_solve_that_it_started(monkeypatch):
@@ -121,7 +132,7 @@ def test_the_stepper_goes_forward_to_the_end_and_back():
     stepper = cmlnd.explore_cuts(planes)
     first = text(stepper)
     assert "<b>27.2</b>" in first and "cutset inequality by 0.8" in first
-    assert "<code>y[A:B] &gt;= 2</code>" in stepper._still()["text/html"]
+    assert "<code>y[A:B] &gt;= 2</code>" in stepper._still()
     stepper.forward()
     stepper.forward()
     assert "After 1 cut the bound is <b>52</b> (it was 27.2). No separator" in text(stepper)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from base64 import b64decode
+from dataclasses import replace
 from hashlib import sha256
 from typing import Any
 from uuid import uuid4
@@ -29,7 +30,8 @@ from cmlnd.plotting.solid import Solid
 CONFIG = {"displaylogo": False, "showSendToCloud": False}
 
 _NO_MATHJAX = "window.PlotlyConfig = { MathJaxConfig: 'local' };"  # or plotly would reconfigure the page's
-_SCREEN_WIDTH = 860  # about that of a notebook's output
+_JUPYTER = ("plotly_mimetype", "plotly_mimetype+notebook")  # the default renderer there, from plotly 6 and before
+SCREEN_WIDTH = 860  # about that of a notebook's output
 _FRAME = 90  # the height that a picture's title and legend take on a screen
 
 
@@ -39,7 +41,7 @@ class Figure(go.Figure):
     def _ipython_display_(self) -> None:
         from IPython.display import display
 
-        if plotly.io.renderers.default != "plotly_mimetype":  # the user, or another front end, chose otherwise
+        if plotly.io.renderers.default not in _JUPYTER:  # the user, or another front end, chose otherwise
             self.show()
             return
         bundle = plotly.io.renderers["plotly_mimetype"].to_mimebundle(self.to_dict())
@@ -68,13 +70,19 @@ def drawn(plot: Description, data: dict[str, Any]) -> Figure:
     else:
         if isinstance(content, Scene):
             around = _FRAME if plot.title else _FRAME / 2
-            content = network_picture(content, _SCREEN_WIDTH, plot.height and plot.height - around, stacked=False)
+            content = network_picture(content, SCREEN_WIDTH, plot.height and plot.height - around, stacked=False)
             frame["height"] = round((content.panels[0].y.high or 0) + around)
             frame["margin"] = {"t": 44 if plot.title else 4}
         traces, layout = chart_plotly(content)
     figure = Figure(traces, {"template": TEMPLATE, **layout, **frame})
     figure.layout.meta = {"cmlnd": {**data, "description": plot.to_json(), "digests": _digests(figure)}}
     return figure
+
+
+def with_height(figure: Figure, height: int) -> Figure:
+    """One of our figures, laid out afresh for a height in pixels."""
+    data = carried(figure)
+    return drawn(replace(Description.from_json(data["description"]), height=height), data)
 
 
 def description(figure: go.Figure) -> Description | None:

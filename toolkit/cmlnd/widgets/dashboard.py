@@ -1,66 +1,33 @@
-"""What the widgets share: controls over a figure and some text, and a still copy for where no kernel runs."""
+"""What the widgets share: controls over a figure and some text."""
 
 from __future__ import annotations
 
-import json
 import re
+from base64 import b64encode
 from collections.abc import Callable, Sequence
 from html import escape
-from typing import Any
-from uuid import uuid4
+from threading import Lock
+from weakref import WeakMethod, finalize
 
-import anywidget
 import ipywidgets as widgets
 import plotly.io
-import traitlets
 from IPython.display import display
-from plotly.offline import get_plotlyjs
 
 from cmlnd._text import html_text
 from cmlnd.errors import CmlndError
 from cmlnd.inequalities import Row
-from cmlnd.plotting.figure import CONFIG, Figure, figure_html, notebook_library
+from cmlnd.plotting.export.composing import screenshot
+from cmlnd.plotting.figure import SCREEN_WIDTH, Figure
+from cmlnd.plotting.labels import plain
+from cmlnd.widgets.view import View, discard, views
+
+ALERT = "var(--jp-error-color1, #D32F2F)"
 
 _MAX_TYPESET_TERMS = 14
-_RENDER = """
-export default {
-  async render({ model, el }) {
-    window.cmlndPlotly ??= import(URL.createObjectURL(new Blob([model.get("library")], { type: "text/javascript" })));
-    const Plotly = (await window.cmlndPlotly).default;
-    const plot = el.appendChild(document.createElement("div"));
-    const draw = () => {
-      const figure = JSON.parse(model.get("figure"));
-      plot.style.display = figure ? "" : "none";
-      if (figure) {
-        plot.style.height = `${figure.layout.height}px`;
-        Plotly.react(plot, figure.data, { ...figure.layout, uirevision: true }, CONFIG);
-      }
-    };
-    // The output has no width until it is attached, and changes it with the window.
-    const resizer = new ResizeObserver(() => plot.offsetWidth && plot.data && Plotly.Plots.resize(plot));
-    resizer.observe(plot);
-    model.on("change:figure", draw);
-    draw();
-    return () => { resizer.disconnect(); model.off("change:figure", draw); Plotly.purge(plot); };
-  },
-};
-"""
-
-
-class _Canvas(anywidget.AnyWidget):
-    """Shows a whole new figure in one message, from any thread. plotly's FigureWidget can only patch the one it has."""
-
-    _esm = f"const CONFIG = {json.dumps(CONFIG)};{_RENDER}"
-    # Apart from _esm, which anywidget gives up on if a busy machine takes two seconds to load it.
-    library = traitlets.Unicode(
-        "window.PlotlyConfig = { MathJaxConfig: 'local' }; const module = { exports: {} };\n"
-        f"{get_plotlyjs()};\nexport default module.exports;"
-    ).tag(sync=True)
-    figure = traitlets.Unicode("null").tag(sync=True)
 
 
 class Dashboard:
-    """Displayed, it is live. Under it lies a still copy, which shows only where the widget does not, as in an export.
+    """Displayed, it is live. Where no kernel runs, as in a reopened or exported notebook, its last picture shows.
 
     Parameters
     ----------
@@ -75,54 +42,77 @@ class Dashboard:
 
     def __init__(self, controls: Sequence[widgets.Widget]) -> None:
         self.figure: Figure | None = None
-        self._name = f"cmlnd-{uuid4().hex}"
-        self._canvas, self._text = _Canvas(), widgets.HTMLMath()
-        bar = widgets.HBox(list(controls), layout={"flex_flow": "row wrap"})
-        self._box = widgets.VBox([bar, self._text, self._canvas]).add_class(self._name)
-        self._stills: list[Any] = []
+        self._text, self._drawing = widgets.HTMLMath(), Lock()
+        self._head = widgets.VBox([widgets.HBox(list(controls), layout={"flex_flow": "row wrap"}), self._text])
+        self._pictured: tuple[Figure | None, str] = None, ""
+        self._free = finalize(self, discard, self._head)
+        self._free.atexit = False
+
+    def close(self) -> None:
+        """Free the widget, in the kernel and in the page. Its last picture stays."""
+        self._refresh_stills()
+        for view in self._views():
+            view.close()
+        self._free()
+
+    def _views(self) -> list[View]:
+        return [view for view in views.copy() if view.owner is self]
 
     def _show(self, figure: Figure | None, html: str, *, still: bool = True) -> None:
         self.figure, self._text.value = figure, html
-        self._canvas.figure = "null" if figure is None else plotly.io.to_json(figure, validate=False)
+        self._refresh_canvases()
         if still:
             self._refresh_stills()
 
-    def _refresh_stills(self) -> None:
-        for handle in self._stills:
-            handle.update(self._still(), raw=True)
+    def _refresh_canvases(self) -> None:
+        with self._drawing:
+            for view in self._views():
+                view.canvas.figure = "null" if self.figure is None else plotly.io.to_json(self.figure, validate=False)
 
-    def _reporting(self, action: Callable[[], object]) -> Callable[[object], None]:
-        """`action` as a control's handler. Jupyter would put its error in a log that nobody has open."""
+    def _refresh_stills(self) -> None:
+        for view in self._views():
+            view.update_still(self._still())
+
+    def _reporting(self, method: Callable[[], object]) -> Callable[[object], None]:
+        """One of our methods as a control's handler. Jupyter would put its error in a log that nobody has open."""
+        weak = WeakMethod(method)  # ipywidgets keeps the control, which must not keep us
 
         def handle(_: object) -> None:
-            try:
-                action()
-            except CmlndError as error:
-                self._show(None, error_html(error))
+            if action := weak():
+                try:
+                    action()
+                except CmlndError as error:
+                    action.__self__._show(None, error_html(error))  # type: ignore[attr-defined]
 
         return handle
 
     def _follow(self, controls: Sequence[widgets.Widget], draw: Callable[[], object]) -> None:
-        """Draw now, and whenever one of `controls` changes."""
+        """Call the method `draw` now, and whenever one of `controls` changes."""
         draw()
         for control in controls:
             control.observe(self._reporting(draw), "value")
 
-    def _still(self) -> dict[str, str]:
-        hidden = f"<style>body:has(.{self._name}) .{self._name}-still {{ display: none; }}</style>"
-        picture = "" if self.figure is None else figure_html(self.figure)
+    def _still(self) -> str:
+        """The text and the figure with no script, so that they show in a notebook that is not trusted too."""
         # An exported page has no MathJax when it is offline.
         text = re.sub(r'<p title="([^"]*)">.*?</p>', r"<p><code>\1</code></p>", self._text.value)
-        html = f'{hidden}<div class="{self._name}-still">{text}{picture}</div>'
-        return {"text/html": html, "text/plain": repr(self)}
+        if (figure := self.figure) is not self._pictured[0]:
+            self._pictured = figure, "" if figure is None else _image_html(figure)
+        return text + self._pictured[1]
 
     def _ipython_display_(self) -> None:
-        view = {"version_major": 2, "version_minor": 0, "model_id": self._box.model_id}
-        display({"application/vnd.jupyter.widget-view+json": view, "text/plain": ""}, raw=True)
-        if library := notebook_library():
-            display({"text/html": library, "text/plain": ""}, raw=True)
-        if handle := display(self._still(), raw=True, display_id=True):
-            self._stills.append(handle)
+        if not self._free.alive:
+            display({"text/html": self._still(), "text/plain": repr(self)}, raw=True)
+            return
+        view = View(self, [self._head])
+        self._refresh_canvases()
+        view.display(self._still())
+
+
+def _image_html(figure: Figure) -> str:
+    source = f"data:image/png;base64,{b64encode(screenshot(figure)).decode()}"
+    title = escape(plain(figure.layout.title.text) or "Figure")
+    return f'<img class="cmlnd-picture" src="{source}" alt="{title}" width="{SCREEN_WIDTH}" style="max-width:100%">'
 
 
 def formula_html(row: Row) -> str:
@@ -133,4 +123,4 @@ def formula_html(row: Row) -> str:
 
 
 def error_html(error: BaseException) -> str:
-    return f'<p role="alert" style="color:#B00020">{html_text(error)}</p>'
+    return f'<p role="alert" style="color:{ALERT}">{html_text(error)}</p>'

@@ -112,14 +112,14 @@ class DesignExplorer(Dashboard):
         demands = [(f"{k}: {arrow(d[:2])}, {spell(d.value)}", k) for k, d in enumerate(solution.instance.demands, 1)]
         self._solution = solution
         self.view = widgets.ToggleButtons(options=["layers", "loads", "occupancy"], style={"button_width": "7em"})
-        self.demand = widgets.Dropdown(options=[("all", None), *demands], description="Demand")
+        self.demand = widgets.Dropdown(options=[("all", 0), *demands], description="Demand")
         super().__init__([self.view, self.demand])
         self._follow([self.view, self.demand], self._draw)
 
     def _draw(self) -> None:
         self.demand.disabled = self.view.value != "layers"
         if self.view.value == "layers":
-            self._show(plot_design(self._solution, demand=self.demand.value), "")
+            self._show(plot_design(self._solution, demand=self.demand.value or None), "")
         else:
             self._show((plot_loads if self.view.value == "loads" else plot_occupancy)(self._solution), "")
 
@@ -133,7 +133,7 @@ class PolytopeExplorer(Dashboard):
     Attributes
     ----------
     cut : widget
-        The choice of cut. Its `value` is a `Row`, or None.
+        The choice of cut. Its `value` is a `Row`, or "none".
     """
 
     def __init__(self, polytope: BasePolytope, cuts: list[Any]) -> None:
@@ -144,10 +144,13 @@ class PolytopeExplorer(Dashboard):
         self._title, hull = polytope.title, polytope.hull()
         rows = {row: str(row) for row in map(polytope.row, cuts)}
         facets = {row: f"{row}   ({name.family})" for row, name in zip(hull.facets, hull.labels) if row not in rows}
-        options = [(text, row) for row, text in [*rows.items(), (None, "none"), *facets.items()]]
+        options = [(text, row) for row, text in [*rows.items(), ("none", "none"), *facets.items()]]
         self.cut = widgets.Dropdown(options=options, description="Cut", layout={"width": "40em"})
         super().__init__([self.cut])
-        self._follow([self.cut], lambda: self._show(self._plot(self.cut.value), ""))
+        self._follow([self.cut], self._draw)
+
+    def _draw(self) -> None:
+        self._show(self._plot(None if self.cut.label == "none" else self.cut.value), "")
 
     def __repr__(self) -> str:
         return f"<PolytopeExplorer of the {self._title}>"

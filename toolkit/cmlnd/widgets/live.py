@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import asyncio
 from collections.abc import Generator, Iterable
+from contextlib import suppress
 from threading import Event, Thread
 from time import monotonic
 from typing import Any
 from weakref import WeakKeyDictionary
 
+import ipykernel
 import ipywidgets as widgets
 
 from cmlnd._text import count, html_text
@@ -22,6 +24,8 @@ from cmlnd.solver.settings import Cut
 from cmlnd.widgets.dashboard import Dashboard, error_html
 
 _MAX_POINTS = 600
+_STILL_SECONDS = 10
+_HEARS_DURING_AWAIT = ipykernel.version_info >= (7, 4)  # an older kernel holds a click back until the cell has ended
 
 _started_by: WeakKeyDictionary[LiveSolve, tuple[str | None, str | None]] = WeakKeyDictionary()
 
@@ -132,10 +136,13 @@ class LiveSolve(Dashboard):
     def __init__(self, instance: Instance, options: dict[str, Any]) -> None:
         self._button = widgets.Button(description="Stop", icon="stop", tooltip="Stop, and keep the best design")
         super().__init__([self._button])
-        self._button.on_click(lambda _: self._ask_to_stop())
+        self._button.on_click(self._reporting(self._ask_to_stop))
         self._instance = instance
         self._history: list[Progress] = []
-        self._due, self._hint = 0.0, ""
+        self._due, self._still_due, self._hint = 0.0, 0.0, ""
+        self._loop: asyncio.AbstractEventLoop | None = None
+        with suppress(RuntimeError):  # there is no kernel
+            self._loop = asyncio.get_running_loop()
         self._outcome: Result | Exception | None = None
         self._started, self._stopping, self._done = Event(), Event(), Event()
         Thread(target=self._work, args=(options,), name="cmlnd-live", daemon=True).start()
@@ -149,7 +156,9 @@ class LiveSolve(Dashboard):
         return not self._done.is_set()
 
     def __await__(self) -> Generator[Any, None, Result]:
-        """Unlike `wait`, this leaves the kernel free to hear the button."""
+        """Unlike `wait`, this leaves the kernel free to hear the button, if ipykernel is 7.4 or later."""
+        if not _HEARS_DURING_AWAIT:
+            self._button.layout.display, self._hint = "none", " Interrupt the kernel to stop."
         try:
             while self.running:
                 yield from asyncio.sleep(0.1).__await__()
@@ -176,6 +185,12 @@ class LiveSolve(Dashboard):
         self._ask_to_stop()
         return self.wait()
 
+    def close(self) -> None:
+        """End the search, and free the widget. Its last picture stays, and `wait()` still gives the result."""
+        self._ask_to_stop()
+        self._done.wait()
+        super().close()
+
     def _ask_to_stop(self) -> None:
         self._stopping.set()
         self._button.disabled = True
@@ -184,14 +199,23 @@ class LiveSolve(Dashboard):
         try:
             self._outcome = result = solve(self._instance, progress=self._report, stop=self._stopping, **options)
             ending = f"Stopped ({result.stopped})" if result.stopped else "Finished"
-            self._show(plot_gap(result), _status(f"{ending} after {result.seconds:.1f} s, {outcome(result)}"))
+            text = f"{ending} after {result.seconds:.1f} s, {outcome(result)}"
+            self._show(plot_gap(result), _status(text), still=False)
         except Exception as error:  # passed on by wait()
             self._outcome = error
-            self._show(self.figure, error_html(error))
+            self._show(self.figure, error_html(error), still=False)
         finally:
             self._button.disabled = True
             self._done.set()
             self._started.set()
+            self._ask_for_stills()
+
+    def _ask_for_stills(self) -> None:
+        """The kernel's thread draws them, since matplotlib may be at work there and is not thread-safe."""
+        self._still_due = monotonic() + _STILL_SECONDS
+        if self._loop is not None:
+            with suppress(RuntimeError):  # the loop has been closed
+                self._loop.call_soon_threadsafe(self._refresh_stills)
 
     def _report(self, now: Progress) -> None:
         self._history.append(now)
@@ -204,6 +228,8 @@ class LiveSolve(Dashboard):
             self._show(progress_figure(self._history, self._instance.name), _status(text), still=False)
             # Drawing holds the interpreter, which the solver's callbacks need too.
             self._due = began + min(2, max(0.5, 20 * (monotonic() - began)))
+            if began >= self._still_due:
+                self._ask_for_stills()
         self._started.set()
 
     def __repr__(self) -> str:

@@ -8,12 +8,12 @@ from typing import Any
 import ipywidgets as widgets
 import pandas as pd
 
-from cmlnd._text import excerpt, html_text
+from cmlnd._text import excerpt, html_card, html_text
 from cmlnd.errors import InputError
 from cmlnd.exact.numbers import Number, exact, require_at_most, spell
 from cmlnd.inequalities import Clique, Cover, Cutset, FlowCutset, Inequality, MinSetI, MinSetII, Point, X, Y
 from cmlnd.plotting.chart import BLUE, DASHES, GREY, RED, Style
-from cmlnd.plotting.figure import Figure, make_figure
+from cmlnd.plotting.figure import Figure, make_figure, with_height
 from cmlnd.plotting.labels import joined, math
 from cmlnd.plotting.point import plot_point
 from cmlnd.plotting.scene import Edge, Layer, Scene
@@ -23,11 +23,12 @@ from cmlnd.theorems.cases import FAMILIES, Case, first_member, with_enough_subba
 from cmlnd.theorems.catalogue import STATEMENTS, theorem
 from cmlnd.theorems.statements import Statement
 from cmlnd.theorems.trial import TheoremCheck, check_theorem
-from cmlnd.widgets.dashboard import Dashboard, formula_html
+from cmlnd.widgets.dashboard import ALERT, Dashboard, formula_html
 
 _NODE_COUNTS = (2, 3, 4, 5)
 _MAX_DEMANDS = 8
 _SECONDS = 20
+_HEIGHT = 250  # of the picture, in pixels: with the controls and the conditions, it must fit a laptop's window
 _TICK = {"width": "auto", "margin": "2px 12px 2px 0"}
 _LABELS = {"description_width": "initial"}
 
@@ -86,7 +87,7 @@ class _Ticks(widgets.HBox):
     def __init__(self, title: str, changed: Callable[[object], None]) -> None:
         self.boxes: dict[Any, widgets.Checkbox] = {}
         self._title, self._changed = widgets.HTML(f"<b>{title}</b>&ensp;"), changed
-        super().__init__(layout={"flex_flow": "row wrap", "margin": "0 0 0 1em"})
+        super().__init__([self._title], layout={"flex_flow": "row wrap", "margin": "0 0 0 1em"})
 
     def offer(self, names: dict[Any, str], ticked: Iterable[Any]) -> list[Any]:
         """Show these choices, the new ones `ticked` or not, and return those that are ticked."""
@@ -95,7 +96,9 @@ class _Ticks(widgets.HBox):
                 self.boxes[choice] = widgets.Checkbox(choice in ticked, indent=False, layout=_TICK)
                 self.boxes[choice].observe(self._changed, "value")
             self.boxes[choice].description = name
-        self.children = [self._title, *(self.boxes[choice] for choice in names)]
+        for choice, box in self.boxes.items():
+            box.layout.display = None if choice in names else "none"
+        self.children = [self._title, *(self.boxes[choice] for choice in names | self.boxes)]
         self.layout.display = None
         return [choice for choice in names if self.boxes[choice].value]
 
@@ -134,11 +137,11 @@ class TheoremExplorer(Dashboard):
         self._optional = [self.side, self.design_arcs, self.subset, self.p, self.q]
         case = [self.statement, self.polytope, self.nodes, self.demands, self.capacity]
         super().__init__([*case, *self._optional])
-        self.statement.observe(self._own_polytope, "value")
+        self.statement.observe(self._reporting(self._own_polytope), "value")
         self._follow([*case, self.p, self.q], self._draw)
 
-    def _own_polytope(self, change: Any) -> None:
-        self.polytope.value = self._known[change.new].polytope
+    def _own_polytope(self) -> None:
+        self.polytope.value = self._known[self.statement.value].polytope
 
     def _draw(self) -> None:
         self.check, statement = None, self._known[self.statement.value]
@@ -148,7 +151,10 @@ class TheoremExplorer(Dashboard):
         self._text.value = '<p role="status">Computing…</p>'
         check = check_theorem(statement, Polytope(instance, self.polytope.value), inequality, time_limit=_SECONDS)
         violating = check.face.violating if inequality is not None else None
-        figure = plot_point(violating, inequality) if isinstance(violating, Point) else _case_figure(check.case)
+        if isinstance(violating, Point):
+            figure = with_height(plot_point(violating, inequality), _HEIGHT + 80)
+        else:
+            figure = _case_figure(check.case)
         self._show(figure, _verdict_html(check))
         self.check = check
 
@@ -195,12 +201,15 @@ def _parsed(text: str) -> list[tuple[str, str, Any]]:
 
 
 def _verdict_html(check: TheoremCheck) -> str:
-    colour = RED if check.outcome == "counterexample" else "inherit"
+    colour = ALERT if check.outcome == "counterexample" else "inherit"
     found = "" if check.case.inequality is None else f"Computed: {check.face.verdict}. "
     text = html_text(f"{found}{check.statement.name}: {check._shown_outcome()}.")
     heading = f'<p role="status" style="font-size:1.2em;color:{colour}"><b>{text}</b></p>'
     formula = "" if check.case.inequality is None else formula_html(check.face.row)
-    return f'{heading}{formula}<div class="jp-RenderedHTMLCommon" style="line-height:1.3">{check._repr_html_()}</div>'
+    # The controls show the case, and the instance is made to meet the hypotheses.
+    known = {"Case", *(f"({label})" for label, holds in check.hypotheses.items() if holds)}
+    facts = html_card("", [fact for fact in check._facts() if fact[0] not in known])
+    return f'{heading}{formula}<div class="jp-RenderedHTMLCommon cmlnd-facts">{facts}</div>'
 
 
 def _case_figure(case: Case) -> Figure:
@@ -221,4 +230,4 @@ def _case_figure(case: Case) -> Figure:
     side = sorted(getattr(case.inequality, "side", ()))
     scene = Scene.of(instance, layers, side, joined("the side ", math("T")))
     table = pd.DataFrame([(u, v, float(d)) for u, v, d in instance.demands], columns=["source", "target", "value"])
-    return make_figure(scene, table, "", 290)
+    return make_figure(scene, table, "", _HEIGHT)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import plotly.graph_objects as go
 
 from cmlnd.errors import InputError
-from cmlnd.plotting.figure import changes, description
+from cmlnd.plotting.figure import SCREEN_WIDTH, changes, description
 from cmlnd.plotting.labels import authored, plain
 from cmlnd.plotting.page import Page, fitted
 from cmlnd.plotting.scene import Scene
@@ -57,3 +57,13 @@ def to_matplotlib(figure: go.Figure, ax: Any = None, *, title: str | None = None
         return draw_into(plot.content, ax, heading)
     page = plot.page or Page(170 if isinstance(plot.content, Scene) else 120, None, 9)
     return new_figure(fitted(plot.content, page, heading))
+
+
+def screenshot(figure: go.Figure) -> bytes:
+    """A PNG of one of our figures as it was made, laid out for a notebook."""
+    from cmlnd.plotting.backends.matplotlib import image, new_figure
+
+    plot = description(figure)
+    assert plot is not None
+    page = Page(SCREEN_WIDTH * 25.4 / 96, figure.layout.height * 25.4 / 96, 11)
+    return image(new_figure(fitted(plot.content, page, plot.title)), "png", 144)
