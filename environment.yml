@@ -4,7 +4,7 @@ channels:
   - conda-forge
   - nodefaults
 dependencies:
-  - python>=3.11,<3.15
+  - python=3.12  # Binder reads only this form, and would take a range for 3.10
   - c-compiler  # pip builds pycddlib against conda's cddlib and GMP
   - cddlib
   - gmp
