@@ -70,8 +70,15 @@ def test_a_moved_checkout_gets_a_new_environment(checkout):
 def test_the_tests_get_their_own_packages(checkout):
     run(checkout)
     log = run(checkout, "test", "-x")[1]
-    assert "--editable .[benchmark,cdd,dask,dev]" in log
+    assert "--editable .[benchmark,cdd,dask,dev,docs]" in log
     assert log.splitlines()[-1].startswith("python -m pytest") and log.endswith(" -x\n")
+
+
+def test_the_site_gets_its_packages_and_no_browser(checkout):
+    log = run(checkout, "docs")[1]
+    assert "--editable .[benchmark,cdd,docs]" in log and "apt-get" not in log
+    assert log.endswith("docs/site/build.py\n")
+    assert run(checkout, "info")[1] == "cmlnd info\n"
 
 
 def test_cddlib_is_installed_where_that_is_allowed(checkout):

@@ -1,6 +1,8 @@
 """Every notebook runs from top to bottom, and so checks the claims that it asserts."""
 
+import os
 import re
+from pathlib import Path
 
 import nbformat
 import pytest
@@ -57,6 +59,7 @@ def test_a_notebook_runs_and_marks_its_exercises(path, tmp_path):
         (answer,) = re.findall(r"<details>.*```python\n(.*)\n```", solution.source, re.S)
         right.append(nbformat.v4.new_code_cell(f"{answer}\n{check.source}"))
         wrong.append(nbformat.v4.new_code_cell(f"{exercise.source.replace('...', '1')}\n{check.source}"))
+    own = len(notebook.cells)
     notebook.cells += right + wrong
 
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
@@ -67,6 +70,8 @@ def test_a_notebook_runs_and_marks_its_exercises(path, tmp_path):
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert any(PLOT in data or WIDGET in data for cell in code[:4] for data in shown(cell)), "no picture early"
     assert not [output.text for cell in code for output in cell.outputs if "Warning" in output.get("text", "")]
+    if folder := os.environ.get("CMLND_EXECUTED"):  # for the site, which then need not run it again
+        nbformat.write(nbformat.from_dict({**notebook, "cells": notebook.cells[:own]}), Path(folder, path.name))
     if path.name.startswith("01"):
         check_export(notebook, tmp_path / "exported.html")
 

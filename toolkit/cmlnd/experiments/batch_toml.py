@@ -47,7 +47,7 @@ def read_batch(path: FilePath) -> Batch:
     ----------
     path : path
         The file. Its keys are the arguments of `Batch`, and its paths start from its own folder. An instance is a
-        source for `read`, a pattern such as "data/*.json", or a table of a `source` and options of `read`.
+        source for `read`, a pattern such as `"data/*.json"`, or a table of a `source` and options of `read`.
 
     Examples
     --------
