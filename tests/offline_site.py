@@ -45,7 +45,7 @@ def test_every_link_leads_to_a_file_and_its_anchor_and_nothing_is_loaded_from_ou
     for path in pages:
         for tag in parsed(path).select("[href], [src]"):
             address, anchor = urldefrag(urljoin(path.as_uri(), tag.get("href") or tag.get("src")))
-            if tag.name == "a" and not address.startswith("file:"):
+            if address.startswith("data:") or (tag.name == "a" and not address.startswith("file:")):
                 continue
             target = Path(unquote(urlsplit(address).path))
             found = address.startswith("file:") and target.is_relative_to(SITE) and target.is_file()
@@ -72,7 +72,9 @@ def test_a_notebook_shows_its_figures_and_formulas(name, page):
     page.goto((SITE / "notebooks" / f"{name}.html").as_uri())
     figures = page.locator("article [id^=figure-]").count()
     expect(page.locator("article .js-plotly-plot:visible")).to_have_count(figures)
-    assert figures or page.locator(".cell_output img").count()
+    pictures = page.locator(".cell_output img").all()  # printed figures, and the widgets' last ones
+    assert figures or pictures
+    assert all(picture.is_visible() and picture.evaluate("image => image.naturalWidth") for picture in pictures)
     page.add_style_tag(content="pre, code { display: none }")
     assert re.findall(r"\\[a-z(]+|\$\S+\$", page.locator("article").inner_text()) == [], "LaTeX is left as typed"
     assert (page.outside, page.errors) == ([], [])
