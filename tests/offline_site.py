@@ -75,6 +75,7 @@ def test_a_notebook_shows_its_figures_and_formulas(name, page):
     pictures = page.locator(".cell_output img").all()  # printed figures, and the widgets' last ones
     assert figures or pictures
     assert all(picture.is_visible() and picture.evaluate("image => image.naturalWidth") for picture in pictures)
+    assert "facets so far" not in page.locator("article").inner_text(), "a hull's status line is left"
     page.add_style_tag(content="pre, code { display: none }")
     assert re.findall(r"\\[a-z(]+|\$\S+\$", page.locator("article").inner_text()) == [], "LaTeX is left as typed"
     assert (page.outside, page.errors) == ([], [])

@@ -16,7 +16,6 @@ extensions = ["mathml", "myst_nb", "numpydoc"]
 myst_enable_extensions = ["dollarmath", "html_image"]
 myst_heading_anchors = 4
 nb_execution_mode = "off"
-nb_merge_streams = True  # or every state of a status line would show
 smartquotes = False  # quotes in docstrings are Python's
 
 default_role = "literal"

@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 import nbformat
 from myst_nb.core.read import read_myst_markdown_notebook
 from nbclient import NotebookClient
+from nbconvert.preprocessors import CoalesceStreamsPreprocessor
 from plotly.offline import get_plotlyjs
 from traitlets.config import Config
 
@@ -37,16 +38,22 @@ def _executed(path: Path) -> nbformat.NotebookNode:
 
 
 def _for_a_page(notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:
-    """What needs Jupyter goes, which leaves the HTML of figures and of widgets' still copies. Pages share plotly.js."""
     notebook.metadata.pop("widgets", None)
-    library = get_plotlyjs()
+    CoalesceStreamsPreprocessor().preprocess(notebook, {})  # or every state of a status line would show
     for cell in notebook.cells:
-        for output in cell.get("outputs", ()):
-            data = output.get("data", {})
-            for kind in [kind for kind in data if kind.startswith("application/vnd.")]:
-                del data[kind]
-            if "text/html" in data:
-                data["text/html"] = data["text/html"].replace(library, "")
-        if "outputs" in cell:
-            cell.outputs = [output for output in cell.outputs if "data" not in output or any(output.data.values())]
+        if cell.cell_type == "code":
+            cell.outputs = [output for output in map(_without_jupyter, cell.outputs) if not _is_blank(output)]
     return notebook
+
+
+def _without_jupyter(output: nbformat.NotebookNode) -> nbformat.NotebookNode:
+    """That leaves the HTML of a figure, and of a widget's still copy. The pages share one plotly.js."""
+    if "data" in output:
+        output.data = {kind: value for kind, value in output.data.items() if not kind.startswith("application/vnd.")}
+        if "text/html" in output.data:
+            output.data["text/html"] = output.data["text/html"].replace(get_plotlyjs(), "")
+    return output
+
+
+def _is_blank(output: nbformat.NotebookNode) -> bool:
+    return not any(output.data.values()) if "data" in output else "text" in output and not output.text.strip()

@@ -2,16 +2,20 @@
 
 from time import monotonic
 
+import ipykernel
 import nbformat
 from playwright.sync_api import expect
 
 from browser import PATIENCE_MS, jupyter_lab, open_page, run_all_cells
 
+# Stop must work even while a later cell is waiting for the result, as it does after Run All. An older kernel, such as
+# Colab's, hears the button only between cells.
+AWAITS = ipykernel.version_info >= (7, 4)
+BEST = "await live" if AWAITS else "cmlnd.solve(cmlnd.small_instance('grooming'))"
 CELLS = [
     "import cmlnd\ncmlnd.explore_theorem(3, [4, 4, 4])",
     'live = cmlnd.solve_live(cmlnd.sndlib("polska", demands="all"), time_limit=600)\nlive',
-    # Stop must work even while a later cell is waiting for the result, as it does after Run All.
-    "best = await live\nprint('kept:', best.status, best.stopped, best.solution.faults())",
+    f"best = {BEST}\nprint('kept:', best.status, best.stopped, best.solution.faults())",
     "cmlnd.plot_design(best)",
     'cmlnd.sndlib("polsk")',
 ]
@@ -35,7 +39,7 @@ def test_the_widgets_answer_fit_a_laptop_and_leave_their_last_pictures(tmp_path)
         explorer, live, waiting, design, mistake = (page.locator(".jp-Cell").nth(number) for number in range(5))
 
         check_the_plot_grows_and_stops(page, live)
-        expect(waiting).to_contain_text("kept: feasible interrupted []")
+        expect(waiting).to_contain_text("kept: feasible interrupted []" if AWAITS else "kept: optimal")
         expect(design.locator(".annotation-text", has_text="Fibre layer")).to_be_visible()
         short = """Line 1: cmlnd.sndlib("polsk") InputError: unknown SNDlib network 'polsk'; did you mean 'polska'?"""
         expect(mistake.locator(".jp-OutputArea-output")).to_have_text(short)
