@@ -11,6 +11,7 @@ from IPython.core.events import EventManager, available_events
 
 import cmlnd
 from cmlnd.widgets import view
+from cmlnd.widgets.canvas import Library
 
 MAKERS = {
     "theorem": lambda odd, plane: cmlnd.explore_theorem(5, [4, 4]),
@@ -40,6 +41,7 @@ def run_cell(monkeypatch):
 
 
 def open_widgets():
+    Library.shared()  # the one widget that lasts as long as the kernel
     gc.collect()
     return set(ipywidgets.Widget.widgets if ipywidgets.__version__ < "8" else ipywidgets.widgets.widget._instances)
 
@@ -82,10 +84,11 @@ def test_a_dashboard_lives_while_a_cell_shows_it(odd, run_cell):
         run_cell(cell)
         dashboard._ipython_display_()
     assert [each.cell for each in dashboard._views()] == ["a", "b"]
+    assert all(Library.shared() in each._box.children for each in dashboard._views())
     weak, control = ref(dashboard), dashboard.view
     del dashboard
     run_cell("a")
     control.value = "loads"
-    assert "Subband loads" in weak()._views()[0].canvas.figure
+    assert "Subband loads" in weak()._canvas.figure
     run_cell("c", deleted=["b"])
     assert open_widgets() <= before and weak() is None

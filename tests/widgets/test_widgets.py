@@ -48,14 +48,14 @@ def test_stopping_keeps_the_best_design():
     assert (result.status, result.stopped, result.solution.faults()) == ("feasible", "interrupted", [])
 
 
-@pytest.mark.parametrize("hears", [True, False])
-def test_the_stop_button_goes_during_await_if_the_kernel_would_not_hear_it(hears, monkeypatch):
-    async def solved():
-        live = cmlnd.solve_live(cmlnd.small_instance("grooming"), method="compact")
-        return (await live).objective, live._button.layout.display
+def test_an_interrupt_stands_in_for_the_button_where_the_kernel_would_not_hear_it(monkeypatch):
+    async def interrupted():
+        live = cmlnd.solve_live(cmlnd.sndlib("polska", demands="all"), time_limit=600)
+        asyncio.get_running_loop().call_soon(asyncio.current_task().cancel)
+        return (await live).stopped, live._button.layout.display
 
-    monkeypatch.setattr("cmlnd.widgets.live._HEARS_DURING_AWAIT", hears)
-    assert asyncio.run(solved()) == (42, None if hears else "none")
+    monkeypatch.setattr("cmlnd.widgets.live._HEARS_DURING_AWAIT", False)
+    assert asyncio.run(interrupted()) == ("interrupted", "none")
 
 
 def test_running_a_cell_again_stops_the_solve_that_it_started(monkeypatch):
@@ -125,6 +125,12 @@ def test_a_typing_slip_replaces_the_verdict_with_its_cause(typed, cause):
     assert explorer.check.case.inside == (5,)
 
 
+def test_an_explorer_says_when_it_needs_a_list(plane):
+    for slip in (lambda: cmlnd.explore_theorem(3, "4, 4"), lambda: cmlnd.explore_polytope(plane, cmlnd.Cutset("A"))):
+        with pytest.raises(InputError, match="must be a list"):
+            slip()
+
+
 def test_the_stepper_goes_forward_to_the_end_and_back():
     planes = cmlnd.CuttingPlanes(
         cmlnd.complete_instance(2, [6, 6], subbands=2), families=["cutset"], connectivity=False
@@ -142,6 +148,7 @@ def test_the_stepper_goes_forward_to_the_end_and_back():
 
 def test_the_design_and_polytope_explorers_follow_their_controls(odd, plane):
     design = cmlnd.explore_design(odd)
+    assert design.demand.label == "all"
     design.demand.value = 3
     assert "rides 2 lightpaths" in design.figure.layout.title.text
     design.view.value = "occupancy"

@@ -38,7 +38,7 @@ def plot_instance(instance: Instance) -> Figure:
     'three-fours: 3 demands, C = 10'
     """
     if not isinstance(instance, Instance):
-        raise InputError(f"plot_instance needs an Instance, not {excerpt(instance)}")
+        raise InputError(f"plot_instance needs an Instance, such as result.instance, not {excerpt(instance)}")
     values: dict[Arc, list[Any]] = {}
     for origin, destination, value in instance.demands:
         values.setdefault((origin, destination), []).append(value)
@@ -230,7 +230,7 @@ def checked_solution(design: Result | Solution) -> Solution:
             raise InputError(f"there is no design to draw: the result's status is {design.status!r}")
         design = design.solution
     if not isinstance(design, Solution):
-        raise InputError(f"expected a Result or a Solution, not {excerpt(design)}")
+        raise InputError(f"expected a Solution or the Result of solve(instance), not {excerpt(design)}")
     design.check()
     return design
 

@@ -110,7 +110,7 @@ def _digests(figure: go.Figure) -> dict[str, str]:
 def carried(figure: go.Figure) -> dict[str, Any]:
     """What `make_figure` stored in `figure`; nothing if it was made elsewhere."""
     if not isinstance(figure, BaseFigure):  # naming go.FigureWidget would import Jupyter, for two seconds
-        raise InputError(f"expected a plotly figure, not {excerpt(figure)}")
+        raise InputError(f"expected a plotly figure, such as plot_gap(result), not {excerpt(figure)}")
     meta = figure.layout.meta
     return meta.get("cmlnd", {}) if isinstance(meta, dict) else {}
 

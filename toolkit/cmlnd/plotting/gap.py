@@ -172,7 +172,7 @@ def _named(results: Any) -> dict[str, Result]:
     several = isinstance(results, Iterable) and not isinstance(results, str)
     listed = list(results.values() if isinstance(results, Mapping) else results if several else [results])
     if not listed or not all(isinstance(result, Result) for result in listed):
-        raise InputError(f"plot_gap needs a Result, or a list or mapping of them, not {excerpt(results)}")
+        raise InputError(f"plot_gap needs the Result of solve(instance), or several, not {excerpt(results)}")
     if isinstance(results, Mapping):
         return {str(name): result for name, result in results.items()}
     methods = [result.method for result in listed]

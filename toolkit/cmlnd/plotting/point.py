@@ -41,7 +41,7 @@ def plot_point(point: Point, inequality: Inequality | Row | str | None = None) -
     'A fractional point that violates the cutset inequality by 0.8; bold edges count in it'
     """
     if not isinstance(point, Point):
-        raise InputError(f"plot_point needs a Point, not {excerpt(point)}")
+        raise InputError(f"plot_point needs a Point, such as planes.point or face.violating, not {excerpt(point)}")
     instance = point.instance
     row = as_row(inequality, instance) if isinstance(inequality, Inequality | str) else inequality
     if row is not None and not isinstance(row, Row):

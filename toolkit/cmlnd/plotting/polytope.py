@@ -47,7 +47,7 @@ def plot_polytope(polytope: BasePolytope, cut: Any = None) -> Figure:
     True
     """
     if not isinstance(polytope, BasePolytope):
-        raise InputError(f"plot_polytope needs a polytope, not {excerpt(polytope)}")
+        raise InputError(f"plot_polytope needs Polytope(instance).project([...]), not {excerpt(polytope)}")
     names = [str(variable) for variable in polytope.variables]
     if len(names) not in (2, 3):
         raise InputError(f"only two or three axes can be drawn, not {len(names)}; choose some with project([...])")

@@ -53,7 +53,7 @@ def plot_bounds(planes: CuttingPlanes) -> Figure:
     [27.2, 52.0]
     """
     if not hasattr(planes, "steps"):
-        raise InputError(f"plot_bounds needs CuttingPlanes, not {excerpt(planes)}")
+        raise InputError(f"plot_bounds needs CuttingPlanes(instance), not {excerpt(planes)}")
     table = planes.trace.reset_index().replace(inf, None)
     layers = [Series(table["step"].tolist(), table["bound"].tolist(), Style(GREY, 1))]
     for number, (family, steps) in enumerate(table.groupby("family", sort=False)):
@@ -82,7 +82,7 @@ def plot_tree(result: Result) -> Figure:
     >>> figure = plot_tree(result)
     """
     if not isinstance(result, Result):
-        raise InputError(f"plot_tree needs a Result, not {excerpt(result)}")
+        raise InputError(f"plot_tree needs the Result of solve(instance), not {excerpt(result)}")
     nodes = {node.number: node for node in result.tree} or {1: TreeNode(1, None, result.lower_bound, "root")}
     across = _across(nodes)
     bounds = [node.lower_bound for node in nodes.values() if node.lower_bound is not None]

@@ -6,7 +6,6 @@ import re
 from base64 import b64encode
 from collections.abc import Callable, Sequence
 from html import escape
-from threading import Lock
 from weakref import WeakMethod, finalize
 
 import ipywidgets as widgets
@@ -19,6 +18,7 @@ from cmlnd.inequalities import Row
 from cmlnd.plotting.export.composing import screenshot
 from cmlnd.plotting.figure import SCREEN_WIDTH, Figure
 from cmlnd.plotting.labels import plain
+from cmlnd.widgets.canvas import Canvas
 from cmlnd.widgets.view import View, discard, views
 
 ALERT = "var(--jp-error-color1, #D32F2F)"
@@ -42,10 +42,11 @@ class Dashboard:
 
     def __init__(self, controls: Sequence[widgets.Widget]) -> None:
         self.figure: Figure | None = None
-        self._text, self._drawing = widgets.HTMLMath(), Lock()
-        self._head = widgets.VBox([widgets.HBox(list(controls), layout={"flex_flow": "row wrap"}), self._text])
+        self._text, self._canvas = widgets.HTMLMath(), Canvas(layout={"max_height": "610px", "overflow": "hidden auto"})
+        bar = widgets.HBox(list(controls), layout={"flex_flow": "row wrap"})
+        self._body = widgets.VBox([bar, self._text, self._canvas])
         self._pictured: tuple[Figure | None, str] = None, ""
-        self._free = finalize(self, discard, self._head)
+        self._free = finalize(self, discard, self._body)
         self._free.atexit = False
 
     def close(self) -> None:
@@ -60,14 +61,9 @@ class Dashboard:
 
     def _show(self, figure: Figure | None, html: str, *, still: bool = True) -> None:
         self.figure, self._text.value = figure, html
-        self._refresh_canvases()
+        self._canvas.figure = "null" if figure is None else plotly.io.to_json(figure, validate=False)
         if still:
             self._refresh_stills()
-
-    def _refresh_canvases(self) -> None:
-        with self._drawing:
-            for view in self._views():
-                view.canvas.figure = "null" if self.figure is None else plotly.io.to_json(self.figure, validate=False)
 
     def _refresh_stills(self) -> None:
         for view in self._views():
@@ -104,9 +100,7 @@ class Dashboard:
         if not self._free.alive:
             display({"text/html": self._still(), "text/plain": repr(self)}, raw=True)
             return
-        view = View(self, [self._head])
-        self._refresh_canvases()
-        view.display(self._still())
+        View(self, self._body).display(self._still())
 
 
 def _image_html(figure: Figure) -> str:

@@ -69,6 +69,8 @@ def explore_polytope(polytope: BasePolytope, cuts: Iterable[Any] = ()) -> Polyto
     >>> [text for text, _ in explorer.cut.options]
     ['none', 'x1 >= 0   (trivial)', 'x2 >= 0   (trivial)', 'x1 + x2 <= 1   (unknown)']
     """
+    if isinstance(cuts, str) or not isinstance(cuts, Iterable):
+        raise InputError(f"the cuts must be a list, as in [cut], not {excerpt(cuts)}")
     return PolytopeExplorer(polytope, list(cuts))
 
 

@@ -25,6 +25,7 @@ from cmlnd.widgets.dashboard import Dashboard, error_html
 
 _MAX_POINTS = 600
 _STILL_SECONDS = 10
+_INTERRUPT = " Interrupt the kernel to stop and keep the best design."
 _HEARS_DURING_AWAIT = ipykernel.version_info >= (7, 4)  # an older kernel holds a click back until the cell has ended
 
 _started_by: WeakKeyDictionary[LiveSolve, tuple[str | None, str | None]] = WeakKeyDictionary()
@@ -158,18 +159,19 @@ class LiveSolve(Dashboard):
     def __await__(self) -> Generator[Any, None, Result]:
         """Unlike `wait`, this leaves the kernel free to hear the button, if ipykernel is 7.4 or later."""
         if not _HEARS_DURING_AWAIT:
-            self._button.layout.display, self._hint = "none", " Interrupt the kernel to stop."
+            self._button.layout.display, self._hint = "none", _INTERRUPT
         try:
             while self.running:
                 yield from asyncio.sleep(0.1).__await__()
         except asyncio.CancelledError:
             self._ask_to_stop()
-            raise
+            if _HEARS_DURING_AWAIT:  # otherwise the interrupt stands in for the button
+                raise
         return self.wait()
 
     def wait(self) -> Result:
         """The result, once there is one. The kernel is deaf to the button meanwhile, so interrupt it to stop."""
-        self._hint = " Interrupt the kernel to stop and keep the best design."
+        self._hint = _INTERRUPT
         while self.running:
             try:
                 self._done.wait(0.1)

@@ -77,6 +77,8 @@ def explore_theorem(
         raise InputError("the explorer has controls for the paper's families only; use check_theorem for your own")
     if nodes not in _NODE_COUNTS:
         raise InputError(f"the explorer takes {_NODE_COUNTS[0]} to {_NODE_COUNTS[-1]} nodes, not {excerpt(nodes)}")
+    if isinstance(demands, str) or not isinstance(demands, Iterable):
+        raise InputError(f"the demands must be a list, as in [4, 4, ('B', 'C', 2)], not {excerpt(demands)}")
     instance = with_enough_subbands(nodes, demands, exact(capacity, "the capacity"))
     return TheoremExplorer(chosen, instance, chosen.case(instance, chosen.polytope, inequality).inequality)
 

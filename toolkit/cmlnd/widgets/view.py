@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 from uuid import uuid4
 
@@ -11,7 +10,7 @@ from IPython import get_ipython
 from IPython.display import DisplayHandle, display
 
 from cmlnd.plotting.figure import running_cell
-from cmlnd.widgets.canvas import Canvas
+from cmlnd.widgets.canvas import Library
 
 # Without its kernel, the widget's output holds only "model not found", so the second rule hides it. The third darkens
 # a picture and keeps its hues.
@@ -31,15 +30,13 @@ views: list[View] = []
 
 
 class View:
-    """One output of `owner`, with `parts` over a canvas. It lasts until it is closed, or its cell runs again."""
+    """One output of `owner`, which shows `body`. It lasts until it is closed, or its cell runs again."""
 
-    def __init__(self, owner: object, parts: Sequence[widgets.Widget]) -> None:
+    def __init__(self, owner: object, body: widgets.Widget) -> None:
         self.owner = owner
         self.cell, _ = running_cell()
-        # A canvas brings 5 MB of plotly.js to the page, so it belongs to the output and not to the dashboard.
-        self.canvas = Canvas(layout={"max_height": "610px", "overflow": "hidden auto"})
         self._name = f"cmlnd-{uuid4().hex}"
-        self._box = widgets.VBox([*parts, self.canvas]).add_class(self._name)
+        self._box = widgets.VBox([body, Library.shared()]).add_class(self._name)
         self._handle = DisplayHandle()
         views.append(self)
         if (shell := get_ipython()) and _close_replaced not in shell.events.callbacks["pre_run_cell"]:
@@ -55,7 +52,7 @@ class View:
 
     def close(self) -> None:
         views.remove(self)
-        self._box.children = [self.canvas]  # the other parts are the dashboard's
+        self._box.children = []  # other views may show them
         discard(self._box)
 
     def _still(self, html: str) -> dict[str, str]:
