@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import warnings
 from base64 import b64decode
 from dataclasses import replace
 from hashlib import sha256
@@ -26,6 +27,9 @@ from cmlnd.plotting.network import network_picture
 from cmlnd.plotting.page import fitted
 from cmlnd.plotting.scene import Scene
 from cmlnd.plotting.solid import Solid
+
+# plotly 5, as on Colab, imports Kaleido to show a figure. Kaleido then warns about `write_image`, which we never call.
+warnings.filterwarnings("ignore", r"\s*Warning: You have Plotly version", module="kaleido")
 
 CONFIG = {"displaylogo": False, "showSendToCloud": False}
 
