@@ -69,9 +69,6 @@ def jupyter_lab(folder, home):
         server.wait(60)
 
 
-def run_all_cells(page):
-    expect(page.locator("#jp-main-statusbar")).to_contain_text("| Idle")
+def choose_from_run_menu(page, label):
     page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.locator(
-        ".lm-Menu-item[data-command$=':run-all-cells'], .lm-Menu-item[data-command='runmenu:run-all']"
-    ).first.click()
+    page.locator(".lm-Menu-itemLabel").get_by_text(label, exact=True).click()

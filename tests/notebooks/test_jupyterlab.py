@@ -6,7 +6,7 @@ import ipykernel
 import nbformat
 from playwright.sync_api import expect
 
-from browser import PATIENCE_MS, jupyter_lab, open_page, run_all_cells
+from browser import PATIENCE_MS, choose_from_run_menu, jupyter_lab, open_page
 
 # Stop must work even while a later cell is waiting for the result, as it does after Run All. An older kernel, such as
 # Colab's, hears the button only between cells.
@@ -20,6 +20,16 @@ CELLS = [
     'cmlnd.sndlib("polsk")',
 ]
 POINTS = "document.querySelectorAll('.jp-Cell')[1].querySelector('.js-plotly-plot')?.data[0].x.length"
+# It scrolls at each try, since the notebook may still be settling into a new window.
+WHOLE = """cell => {
+  cell.scrollIntoView({ block: "center" });
+  const plot = cell.querySelector(".svg-container"), frame = cell.closest(".jp-WindowedPanel-outer");
+  const inside = (...parts) => {
+    const [a, b] = parts.map((part) => part.getBoundingClientRect());
+    return a.height && a.top >= b.top && a.bottom <= b.bottom && a.left >= b.left && a.right <= b.right;
+  };
+  return frame.clientHeight < 900 && inside(plot, cell) && inside(cell, frame);
+}"""
 TALL, LAPTOP = {"width": 1366, "height": 2600}, {"width": 1366, "height": 900}
 
 
@@ -35,8 +45,12 @@ def test_the_widgets_answer_fit_a_laptop_and_leave_their_last_pictures(tmp_path)
     with jupyter_lab(path.parent, tmp_path) as (address, token), open_page(**TALL) as page:
         page.goto(f"{address}/?token={token}")
         expect(page.locator(".jp-DirListing-item", has_text="04-cutsets")).to_be_visible()
-        run_all_cells(page)
         explorer, live, waiting, design, mistake = (page.locator(".jp-Cell").nth(number) for number in range(5))
+        expect(page.locator("#jp-main-statusbar")).to_contain_text("| Idle")
+        # anywidget allows a new widget two seconds, and on a loaded machine plotly.js holds the page for longer.
+        choose_from_run_menu(page, "Run Selected Cell")
+        expect(explorer.locator(".annotation-text", has_text="The inequality")).to_be_visible()
+        choose_from_run_menu(page, "Run Selected Cell and All Below")
 
         check_the_plot_grows_and_stops(page, live)
         expect(waiting).to_contain_text("kept: feasible interrupted []" if AWAITS else "kept: optimal")
@@ -80,15 +94,12 @@ def check_the_plot_grows_and_stops(page, live):
 def check_it_is_whole(cell):
     """The cell's code, its controls and its plot are in the window at once, and the still copy is not."""
     expect(cell.locator(".js-plotly-plot")).to_be_attached()
-    cell.evaluate("cell => cell.scrollIntoView({ block: 'center' })")
-    for part in (cell, cell.locator(".js-plotly-plot .svg-container")):
-        expect(part).to_be_in_viewport(ratio=0.999)
+    cell.page.wait_for_function(WHOLE, arg=cell.element_handle())
     expect(cell.locator("img")).to_be_hidden()
 
 
 def check_the_explorer_answers(explorer):
     expect(explorer.get_by_role("status")).to_contain_text("Computed: facet")
-    expect(explorer.locator(".annotation-text", has_text="The inequality")).to_be_visible()
     explorer.get_by_label("A", exact=True).uncheck()
     expect(explorer.get_by_role("alert")).to_contain_text("must hold some of the virtual nodes")
     explorer.get_by_label("A", exact=True).check()

@@ -12,10 +12,11 @@ from IPython.display import DisplayHandle, display
 from cmlnd.plotting.figure import running_cell
 from cmlnd.widgets.canvas import Library
 
-# Without its kernel, the widget's output holds only "model not found", so the second rule hides it. The third darkens
-# a picture and keeps its hues.
+# The still picture shows until the live one is drawn, which anywidget may give up on in a very busy browser. Without
+# its kernel, the widget's output holds only "model not found", so the second rule hides it. The third darkens a picture
+# and keeps its hues.
 _STYLE = """<style>
-body:has(.NAME) .NAME-still { display: none; }
+body:has(.NAME) .NAME-still > :not(img), body:has(.NAME .js-plotly-plot) .NAME-still { display: none; }
 .jp-OutputArea-child:has(+ .jp-OutputArea-child .NAME-still):not(:has(.NAME)) { display: none; }
 [data-jp-theme-light=false] .cmlnd-picture { filter: invert(0.933) hue-rotate(180deg); }
 .NAME .widget-htmlmath-content { line-height: 1.4; }
