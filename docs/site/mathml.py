@@ -10,6 +10,7 @@ from sphinx.util import logging
 from sphinx.writers.html5 import HTML5Translator
 
 _IN_HTML = re.compile(r"<script.*?</script>|\\\((.+?)\\\)", re.S)
+_BARRED = re.compile(r"<mover>(<mi>\w</mi>)<mo[^>]*>&#x000AF;</mo></mover>")
 
 
 def _mathml(latex: str, display: str = "inline") -> str:
@@ -18,7 +19,7 @@ def _mathml(latex: str, display: str = "inline") -> str:
     mathml = convert(latex, display=display)
     if re.search(r"<mi>(\\|&<)", mathml):
         logging.getLogger(__name__).warning("this formula cannot be written as MathML: %s", latex)
-    return mathml
+    return _BARRED.sub(r'<mrow class="bar">\1</mrow>', mathml)  # Chromium's own bar vanishes into the letter
 
 
 def _write(translator: HTML5Translator, node: nodes.Element) -> None:
