@@ -39,3 +39,8 @@ def test_a_contradiction_between_solvers_is_an_error():
 def test_an_unknown_peer(capsys):
     assert main(["benchmark", "small:three-sixes", "--peers", "cplex"]) == 2
     assert "unknown peer 'cplex'" in capsys.readouterr().err
+
+
+def test_a_run_past_the_memory_limit_is_too_large(capsys):
+    assert main(["benchmark", "small:three-sixes", "--peers", "scip", "--memory-limit", "0.001"]) == 0
+    assert capsys.readouterr().out.count("too large") == 2

@@ -22,6 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--peers", type=comma_list, default=PEERS, metavar="A,B", help="highs, scip or none (default: highs,scip)"
     )
     parser.add_argument("--time-limit", type=float, default=300, metavar="S", help="for each run (default: 300)")
+    parser.add_argument("--memory-limit", type=float, metavar="GB", help="a run that needs more is 'too large'")
     parser.add_argument("--race", action="store_true", help="stop a peer once it is slower than an earlier peer")
     parser.add_argument("--json", action="store_true", help="print the timings as JSON")
 
@@ -33,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
     instances += suite(args.suite or "quick") if args.suite or not instances else []
     peers = [] if list(args.peers) == ["none"] else args.peers
     groups: list[list[Timing]] = []
-    for timings in compare(instances, args.method, peers, args.time_limit, args.race):
+    for timings in compare(instances, args.method, peers, args.time_limit, args.race, args.memory_limit):
         if not args.json:
             _show(timings, header=not groups)
         groups.append(timings)

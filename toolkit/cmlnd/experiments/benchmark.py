@@ -17,7 +17,7 @@ import psutil
 from cmlnd._scip import solve_interruptibly
 from cmlnd._text import one_of
 from cmlnd.errors import InputError, SolverError
-from cmlnd.experiments.workers import executor
+from cmlnd.experiments.workers import OutOfMemory, executor
 from cmlnd.problem import Instance, complete_instance
 from cmlnd.solver import solve
 from cmlnd.solver.branch_and_cut.compact import bare_model
@@ -39,7 +39,12 @@ class Timing(NamedTuple):
 
 
 def compare(
-    instances: Iterable[Instance], method: str, peers: Sequence[str], time_limit: float, race: bool
+    instances: Iterable[Instance],
+    method: str,
+    peers: Sequence[str],
+    time_limit: float,
+    race: bool,
+    memory_limit: float | None = None,
 ) -> Iterator[list[Timing]]:
     """For each instance, the method's timing and then the peers'. In a `race`, a peer stops once another has won."""
     for peer in peers:
@@ -47,9 +52,9 @@ def compare(
     if "highs" in peers and find_spec("highspy") is None:
         raise InputError("the peer 'highs' needs the package highspy; install it, or choose --peers scip")
     for instance in instances:
-        timings, limit = [_apart(instance, method, time_limit)], time_limit
+        timings, limit = [_apart(instance, method, time_limit, memory_limit)], time_limit
         for peer in peers:
-            timings.append(_apart(instance, peer, limit))
+            timings.append(_apart(instance, peer, limit, memory_limit))
             limit = min(limit, timings[-1].seconds) if race else limit
         _require_agreement(timings)
         yield timings
@@ -75,10 +80,13 @@ def _require_agreement(timings: Sequence[Timing]) -> None:
                 )
 
 
-def _apart(instance: Instance, solver: str, time_limit: float) -> Timing:
-    with executor() as pool:  # Ctrl-C kills its process, whereas the usual pools wait for the solve
+def _apart(instance: Instance, solver: str, time_limit: float, memory_limit: float | None) -> Timing:
+    """A solver that passes the memory limit counts as if it had used all its time."""
+    with executor(memory_limit=memory_limit) as pool:  # Ctrl-C kills its process; the usual pools wait for the solve
         try:
             return pool.submit(_measure, instance, solver, time_limit).result()
+        except OutOfMemory:
+            return Timing(instance.name, solver, "too large", None, None, time_limit, None, 1e3 * (memory_limit or 0))
         except SolverError as error:
             raise SolverError(f"{solver} failed on {instance.name}: {error}") from None
 

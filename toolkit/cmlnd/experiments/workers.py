@@ -29,6 +29,10 @@ _POLL_SECONDS = 0.05
 _CONNECT_SECONDS = 10
 
 
+class OutOfMemory(SolverError):
+    """A job went past the memory limit."""
+
+
 @contextmanager
 def executor(
     *, workers: int | None = None, scheduler: Any = None, memory_limit: float | None = None
@@ -140,7 +144,6 @@ class _Process:
         return self._process.is_alive()
 
     def call(self, message: bytes, memory: float, closing: Event) -> bytes:
-        cause = None
         with suppress(EOFError, OSError, psutil.NoSuchProcess):
             usage = psutil.Process(self._process.pid)
             self._jobs.send_bytes(message)
@@ -148,17 +151,15 @@ class _Process:
                 if closing.is_set():
                     raise CancelledError
                 if memory < inf and usage.memory_info().rss > memory:
-                    cause = f"it went past the memory limit of {memory / 1e9:g} GB"
-                    break
-            else:
-                answer = self._answers.recv_bytes()
-                with suppress(psutil.NoSuchProcess):
-                    if usage.memory_info().rss > memory / 2:  # what this job left must not count against the next
-                        self.end()
-                return answer
-        if cause is None:
-            self._process.join(1)
-            cause = _cause(self._process.exitcode)
+                    self.end()
+                    raise OutOfMemory(f"the worker process ended: it went past the memory limit of {memory / 1e9:g} GB")
+            answer = self._answers.recv_bytes()
+            with suppress(psutil.NoSuchProcess):
+                if usage.memory_info().rss > memory / 2:  # what this job left must not count against the next
+                    self.end()
+            return answer
+        self._process.join(1)
+        cause = _cause(self._process.exitcode)
         self.end()
         raise SolverError(f"the worker process ended: {cause}")
 
