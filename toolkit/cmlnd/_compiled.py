@@ -1,4 +1,8 @@
-"""The decorators that compile inner loops with numba, and the cache of what they compiled."""
+"""The decorators that compile inner loops with numba, and the cache of what they compiled.
+
+Python calls a *kernel*. A *subroutine* is compiled into the kernels that call it, and is plain Python to other callers.
+If either is *lean* it allocates nothing, and need not count references to its arrays, which would halve its speed.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -7,25 +11,67 @@ from inspect import getfile
 from pathlib import Path
 from typing import Any
 
-from numba import njit
+from numba import njit, typeof, version_info
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
 
+_OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "nsz"}, "no_cfunc_wrapper": True}
+_LAST_KNOWN_NUMBA = 0, 68  # `_LinkedOnly` rests on numba's internals, so a later version compiles in its usual way
+
 _cached: list[Any] = []
+_subroutines: list[Any] = []  # their types hold them only weakly
+_sources: set[Path] = set()
 
 
-def kernel(function: Callable[..., Any], **options: Any) -> Any:
+class _LinkedOnly(JITCodeLibrary):
+    """numba makes machine code for each function, and again for each of its callers. This leaves it to the kernel."""
+
+    def _optimize_functions(self, _: object) -> None:
+        pass
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    @property
+    def codegen(self) -> Any:
+        return self
+
+    def set_env(self, *_: object) -> None:
+        """There is no machine code to tell of its environment."""
+
+
+class _SubroutineCompiler(Compiler):
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        if version_info.short <= _LAST_KNOWN_NUMBA:
+            self.state.library = _LinkedOnly(self.state.targetctx.codegen(), "subroutine")
+
+
+def kernel(function: Callable[..., Any], *, lean: bool = False) -> Any:
     """Compile `function` at its first call, and keep the code on disk if any folder can be written."""
-    compiled = njit(function, nogil=True, error_model="numpy", fastmath={"reassoc", "nsz"}, **options)
+    _sources.add(Path(getfile(function)))
+    compiled = njit(function, nogil=True, _nrt=not lean, **_OPTIONS)
     with suppress(RuntimeError):  # numba found no such folder
         compiled.enable_caching()
         _cached.append(compiled)
     return compiled
 
 
-#: A kernel that allocates nothing, so that it need not count references to its arrays, which would halve its speed.
-lean_kernel = partial(kernel, _nrt=False)
+def subroutine(function: Callable[..., Any], *, lean: bool = False) -> Any:
+    _sources.add(Path(getfile(function)))
+    compiled = njit(function, pipeline_class=_SubroutineCompiler, no_cpython_wrapper=True, _nrt=not lean, **_OPTIONS)
+    _subroutines.append(compiled)
+    function._numba_type_ = typeof(compiled)  # type: ignore[attr-defined]
+    return function
+
+
+lean_kernel, lean_subroutine = partial(kernel, lean=True), partial(subroutine, lean=True)
 
 
 def is_cached() -> bool:
@@ -38,8 +84,8 @@ def stop_caching() -> None:
 
 
 def forget_stale_kernels() -> None:
-    """numba notices a change in a kernel's own file, but not in that of a kernel it calls, as after an upgrade."""
-    changed = max((Path(getfile(each.py_func)).stat().st_mtime for each in _cached), default=0)
+    """numba notices a change in a kernel's own file, but not in that of a subroutine, as after an upgrade."""
+    changed = max((source.stat().st_mtime for source in _sources), default=0)
     for folder in {each.stats.cache_path for each in _cached}:
         for index in Path(folder).glob("*.nbi"):
             with suppress(OSError):  # another process may be doing the same

@@ -17,7 +17,7 @@ from cmlnd.inequalities.families._separation import packing_weights
 from cmlnd.problem import bin_count
 from cmlnd.solver.lagrangian import knapsack, relaxation
 from cmlnd.solver.lagrangian.cuts import stacked
-from cmlnd.solver.lagrangian.function import evaluate, offsets
+from cmlnd.solver.lagrangian.function import offsets
 from cmlnd.solver.network import Network
 from cmlnd.solver.run import Run
 from cmlnd.solver.settings import Settings
@@ -109,8 +109,8 @@ def test_the_lagrangian_is_exact_at_the_largest_multipliers(instance, seed):
             choices += sorted(unlit + cost for cost in lit)[: state.box[1, u * nodes + v]]
         value += sum(cost for j, cost in enumerate(sorted(choices)[: high[u]]) if cost < 0 or j < low[u])
     relaxed.climb(state.copy(), 5)  # which leaves the knapsacks' estimates behind
-    computed = evaluate(problem, cuts, state.box, multipliers.astype(float), np.empty(len(multipliers)), relaxed.work)
-    assert computed == value
+    objective = relaxed.objective(state)
+    assert relaxed._ascend(state, objective, cuts, multipliers.astype(float), 0) == objective.cost(value)
 
 
 @given(strategies.instances())

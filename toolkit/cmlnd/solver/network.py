@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cmlnd._compiled import Array, kernel, lean_kernel
+from cmlnd._compiled import Array, lean_kernel, lean_subroutine
 from cmlnd.exact.numbers import common_unit
 from cmlnd.problem import Instance, Lightpath, Solution
 
@@ -97,7 +97,7 @@ class Network:
         return Solution(self.instance, paths, rides)
 
 
-@lean_kernel
+@lean_subroutine
 def heap_push(keys: Array, items: Array, size: int, key: float, item: int) -> int:
     i = size
     while i and keys[(i - 1) >> 1] > key:
@@ -107,7 +107,7 @@ def heap_push(keys: Array, items: Array, size: int, key: float, item: int) -> in
     return size + 1
 
 
-@lean_kernel
+@lean_subroutine
 def heap_pop(keys: Array, items: Array, size: int) -> int:
     """Remove the least entry, which is at index 0, and return the new size."""
     size -= 1
@@ -124,18 +124,21 @@ def heap_pop(keys: Array, items: Array, size: int) -> int:
     return size
 
 
-@kernel
 def shortest_paths(fibres: Fibres, length: Array, sources: int) -> tuple[Array, Array]:
     """From each of the first `sources` nodes to every node: the distance, and the last fibre on the way."""
     distance = np.empty((sources, len(fibres.first) - 1))
-    last = np.full((sources, len(fibres.first) - 1), -1, np.int32)
-    keys, items = np.empty(len(length) + 1), np.empty(len(length) + 1, np.int64)
-    for source in range(sources):
-        dijkstra(fibres, length, source, distance[source], last[source], keys, items)
+    last = np.full(distance.shape, -1, np.int32)
+    _from_each(fibres, length, distance, last, np.empty(len(length) + 1), np.empty(len(length) + 1, np.int64))
     return distance, last
 
 
 @lean_kernel
+def _from_each(fibres: Fibres, length: Array, distance: Array, last: Array, keys: Array, items: Array) -> None:
+    for source in range(len(distance)):
+        dijkstra(fibres, length, source, distance[source], last[source], keys, items)
+
+
+@lean_subroutine
 def dijkstra(
     fibres: Fibres, length: Array, source: int, distance: Array, last: Array, keys: Array, items: Array
 ) -> None:

@@ -78,7 +78,9 @@ class Topologies:
     def _arcs(self, installed: Array) -> tuple[Pair, ...]:
         return tuple(divmod(e, self.network.roadms) for e in np.repeat(np.arange(len(installed)), installed).tolist())
 
-    def _without_clashes(self, arcs: Sequence[Pair]) -> int:
+    def _without_clashes(self, arcs: Sequence[Pair]) -> Bound:
+        if any(arcs.count(arc) > len(self.subband_cost) for arc in arcs):
+            return inf
         return sum(self.subband_cost[i - arcs.index((u, v))] + self._distances(u)[v] for i, (u, v) in enumerate(arcs))
 
     def _new_distances(self, source: int) -> Array:

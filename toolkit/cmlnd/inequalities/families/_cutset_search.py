@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cmlnd._compiled import Array, kernel
+from cmlnd._compiled import Array, kernel, subroutine
 
 MIN_VIOLATION = 0.02
 
@@ -74,7 +74,7 @@ def promising_sides(
     return sides[:found], shortfall[:found]
 
 
-@kernel
+@subroutine
 def _needed(cut: Array, change: Array, sign: float) -> tuple[float, float]:
     most = 0.0
     for f in range(2, len(cut)):

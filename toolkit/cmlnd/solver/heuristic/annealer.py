@@ -13,11 +13,10 @@ from cmlnd.solver.heuristic.design import (
     SUBBAND,
     Design,
     Layers,
-    copy_design,
     empty_design,
     new_labels,
 )
-from cmlnd.solver.heuristic.moves import anneal, rebuild
+from cmlnd.solver.heuristic.moves import anneal
 from cmlnd.solver.network import Network
 from cmlnd.solver.run import Run
 
@@ -26,6 +25,7 @@ _UNROUTED = 1e3  # in the scaled costs of `Network`
 _RELIEF, _FIRM_SHARE = 0.012, 0.15  # for all demands together; and the end of a cooling, when no price falls
 _PRICED_MOVES = 2_000  # a shorter cooling could not raise the prices again
 _LOAD_WEIGHTS = 2.0, 0.5  # the first saves lightpaths, but can outweigh a fibre
+_NO_ARCS = np.zeros((0, 2), np.int64)
 _SLICE = 5_000  # microseconds between looks at the clock
 _BRIEF = 500_000  # microseconds: the most that the first cooling or a guided one may keep a bound waiting
 
@@ -58,8 +58,10 @@ class Annealer:
     def brief_moves(self) -> int:
         return 1 + int(_BRIEF / self.move_cost)
 
-    def cool(self, moves: int, start: Solution | None = None, hot: float = HOT, priced: bool = False) -> None:
-        """Anneal once, from `start` or else from where the last cooling ended.
+    def cool(
+        self, moves: int, start: Solution | None = None, hot: float = HOT, priced: bool = False, arcs: Array = _NO_ARCS
+    ) -> None:
+        """Anneal once, from `start`, or a lightpath on each of `arcs`, or else from where the last cooling ended.
 
         If `priced`, a demand may stay without a route at a modest price. Each way finds designs that the other misses.
         """
@@ -75,13 +77,13 @@ class Annealer:
             temperatures = hot * (COLD / hot) ** (np.arange(begin, end) / moves)
             relief = priced * _RELIEF / len(prices) * max(0.0, 1 - begin / moves / (1 - _FIRM_SHARE))
             record = self.run.upper * float(self.run.unit / self.network.scale)
-            state = self.design, self.trial, self.best, record, self.layers, traffic, self.labels
+            state = self.design, self.trial, self.best, record, self.layers, traffic, self.labels, arcs
             if (
                 anneal(*state, temperatures, prices, relief, dearest, load_weight, int(self.rng.integers(2**31)))
                 < record
             ):
                 self.run.offer(self._solution(self.best))
-            self.moves, begin = self.moves + end - begin, end
+            self.moves, begin, arcs = self.moves + end - begin, end, _NO_ARCS
             if self.run.over:
                 return
 
@@ -89,8 +91,7 @@ class Annealer:
         """Anneal gently from a topology drawn around `installed`, a fractional number of lightpaths by (u, v)."""
         number = np.floor(installed + self.rng.uniform(0.3, 0.7, installed.shape)).astype(np.int64)
         arcs = self.rng.permutation(np.repeat(np.argwhere(number), number[number > 0], axis=0))
-        rebuild(self.design, self.layers, self.network.safe, self.labels, arcs, int(self.rng.integers(2**31)))
-        self.cool(moves, hot=WARM)
+        self.cool(moves, hot=WARM, arcs=arcs)
 
     def _empty(self) -> Design:
         return empty_design(self.layers, len(self.network.safe.size))
@@ -115,4 +116,4 @@ class Annealer:
             design.routes[k, : len(route) + 1] = len(route), *route
             for slot in route:
                 design.lightpaths[slot, -2:] += network.safe.size[k], 1
-        copy_design(design, self.design)
+        self.design = design

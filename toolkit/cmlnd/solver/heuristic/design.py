@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cmlnd._compiled import Array, kernel, lean_kernel
+from cmlnd._compiled import Array, lean_subroutine
 from cmlnd.solver.network import Fibres, Traffic, heap_pop, heap_push
 
 # The columns of `Design.lightpaths`. A slot whose SUBBAND is FREE holds no lightpath.
@@ -66,21 +66,23 @@ def new_labels(layers: Layers, design: Design) -> Labels:
     )
 
 
-@kernel
+@lean_subroutine
 def copy_design(source: Design, target: Design) -> None:
-    _copy(source.lightpaths.ravel(), target.lightpaths.ravel())
-    _copy(source.costs, target.costs)
-    _copy(source.owner.ravel(), target.owner.ravel())
-    _copy(source.routes.ravel(), target.routes.ravel())
+    for i in range(len(source.costs)):
+        target.costs[i] = source.costs[i]
+    _copy(source.lightpaths, target.lightpaths)
+    _copy(source.owner, target.owner)
+    _copy(source.routes, target.routes)
 
 
-@lean_kernel
+@lean_subroutine
 def _copy(source: Array, target: Array) -> None:
-    for i in range(len(source)):
-        target[i] = source[i]
+    old, new = target.flat, source.flat
+    for i in range(source.size):
+        old[i] = new[i]
 
 
-@lean_kernel
+@lean_subroutine
 def darken(design: Design, slot: int) -> None:
     """Give back the fibres of a lightpath. Its slot stays taken while it has riders."""
     owner = design.owner[design.lightpaths[slot, SUBBAND]]
@@ -90,7 +92,7 @@ def darken(design: Design, slot: int) -> None:
     design.lightpaths[slot, SUBBAND], design.costs[slot] = FREE, 0.0
 
 
-@lean_kernel
+@lean_subroutine
 def unroute(design: Design, traffic: Traffic, k: int) -> None:
     """Take demand k off its lightpaths. Those left empty stay installed until `sweep`."""
     for hop in range(1, design.routes[k, 0] + 1):
@@ -99,14 +101,14 @@ def unroute(design: Design, traffic: Traffic, k: int) -> None:
     design.routes[k, 0] = 0
 
 
-@lean_kernel
+@lean_subroutine
 def sweep(design: Design) -> None:
     for slot in range(len(design.costs)):
         if design.lightpaths[slot, SUBBAND] != FREE and design.lightpaths[slot, RIDERS] == 0:
             darken(design, slot)
 
 
-@lean_kernel
+@lean_subroutine
 def route(
     design: Design, layers: Layers, traffic: Traffic, labels: Labels, k: int, noise: float, ride: float, most: float
 ) -> bool:
@@ -138,7 +140,7 @@ def route(
     return True
 
 
-@lean_kernel
+@lean_subroutine
 def assign(design: Design, layers: Layers, labels: Labels, slot: int, noise: float) -> bool:
     """Give a displaced lightpath the cheapest subband and fibres that are left."""
     source, target = design.lightpaths[slot, SOURCE], design.lightpaths[slot, TARGET]
@@ -148,7 +150,7 @@ def assign(design: Design, layers: Layers, labels: Labels, slot: int, noise: flo
     return True
 
 
-@lean_kernel
+@lean_subroutine
 def _light(design: Design, layers: Layers, labels: Labels, slot: int, target: int) -> None:
     """Install the path that the last search found, on the first subband of its cost that is free along it."""
     nodes, state = layers.distance.shape[1], labels.before[target]
@@ -166,7 +168,7 @@ def _light(design: Design, layers: Layers, labels: Labels, slot: int, target: in
     design.lightpaths[slot, SUBBAND], design.costs[slot] = w, cost
 
 
-@lean_kernel
+@lean_subroutine
 def _is_free(design: Design, labels: Labels, nodes: int, target: int, w: int) -> bool:
     state = labels.before[target]
     while labels.before[state] >= nodes:
@@ -179,7 +181,7 @@ def _is_free(design: Design, labels: Labels, nodes: int, target: int, w: int) ->
     return True
 
 
-@lean_kernel
+@lean_subroutine
 def _search(
     design: Design,
     layers: Layers,

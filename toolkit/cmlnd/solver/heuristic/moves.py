@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cmlnd._compiled import Array, kernel
+from cmlnd._compiled import Array, kernel, lean_subroutine, subroutine
 from cmlnd.solver.heuristic.design import (
     FREE,
     LOAD,
@@ -22,7 +22,7 @@ from cmlnd.solver.heuristic.design import (
     sweep,
     unroute,
 )
-from cmlnd.solver.network import Traffic
+from cmlnd.solver.network import Traffic, heap_pop, heap_push
 
 # In the scaled costs of `Network`, where a short lightpath costs about 10.
 _LEAST_PRICE, _PRICE_PER_SIZE, _PRICE_RISE = 1.0, 10.0, 0.01
@@ -38,6 +38,7 @@ def anneal(
     layers: Layers,
     traffic: Traffic,
     labels: Labels,
+    arcs: Array,
     temperatures: Array,
     prices: Array,
     relief: float,
@@ -50,8 +51,12 @@ def anneal(
     A demand may stay without a route at its price. That rises with each move while it does, up to `dearest`, and else
     falls by the share `relief`. So the search can pass through designs that are a lightpath short.
     A full subband's load counts as `load_weight`, since lighter loads leave room for the next saving.
+    If there are `arcs`, it starts afresh with a lightpath on each, and on whatever else the demands need.
     """
     np.random.seed(seed)
+    if len(arcs):
+        _restart(design, layers, traffic, labels, arcs)
+        _recreate(design, layers, traffic, labels, prices, np.float64(1))
     cost, value = _value(design, traffic, prices, load_weight)
     if cost < record - 1e-9:
         record = cost
@@ -79,10 +84,8 @@ def anneal(
     return record
 
 
-@kernel
-def rebuild(design: Design, layers: Layers, traffic: Traffic, labels: Labels, arcs: Array, seed: int) -> None:
-    """Start afresh with a lightpath on each of `arcs`, and route the demands on these and on what else they need."""
-    np.random.seed(seed)
+@lean_subroutine
+def _restart(design: Design, layers: Layers, traffic: Traffic, labels: Labels, arcs: Array) -> None:
     for k in range(len(traffic.size)):
         unroute(design, traffic, k)
     sweep(design)
@@ -90,29 +93,39 @@ def rebuild(design: Design, layers: Layers, traffic: Traffic, labels: Labels, ar
         design.lightpaths[slot, SOURCE], design.lightpaths[slot, TARGET] = arcs[slot, 0], arcs[slot, 1]
         design.lightpaths[slot, LOAD] = design.lightpaths[slot, RIDERS] = 0
         assign(design, layers, labels, slot, np.float64(0))
-    _recreate(design, layers, traffic, labels, np.full(len(traffic.size), np.inf), np.float64(1))
 
 
-@kernel
+@lean_subroutine
 def _value(design: Design, traffic: Traffic, prices: Array, load_weight: float) -> tuple[float, float]:
     """The cost (infinite while a demand has no route), and what the annealing minimises."""
-    cost, load, unrouted = design.costs.sum(), 0.0, 0.0
+    cost, load, unrouted = 0.0, 0.0, 0.0
+    for each in design.costs:
+        cost += each
     for k in range(len(traffic.size)):
         load += design.routes[k, 0] * (traffic.size[k] / traffic.room)
         unrouted += prices[k] * (design.routes[k, 0] == 0)
     return np.inf if unrouted else cost, cost + load_weight * load + unrouted
 
 
-@kernel
+@lean_subroutine
 def _pick(number: int) -> int:
     return int(np.random.random() * number)
 
 
-@kernel
+@subroutine
+def _installed(design: Design) -> Array:
+    slots, number = np.empty(len(design.costs), np.int64), 0
+    for slot in range(len(slots)):
+        slots[number] = slot
+        number += design.lightpaths[slot, SUBBAND] != FREE
+    return slots[:number]
+
+
+@subroutine
 def _ruin(design: Design, layers: Layers, traffic: Traffic, labels: Labels) -> None:
     """Tear out some lightpaths, mostly at one node, with their demands and a few others."""
     lightpaths, routes = design.lightpaths, design.routes
-    installed = np.flatnonzero(lightpaths[:, SUBBAND] != FREE)
+    installed = _installed(design)
     if not len(installed):
         return
     doomed = np.zeros(len(lightpaths), np.bool_)
@@ -145,41 +158,32 @@ def _ruin(design: Design, layers: Layers, traffic: Traffic, labels: Labels) -> N
             assign(design, layers, labels, slot, np.float64(0))
 
 
-@kernel
+@subroutine
 def _recreate(
     design: Design, layers: Layers, traffic: Traffic, labels: Labels, prices: Array, load_weight: float
 ) -> None:
     """Route the waiting demands one by one: roughly, the large and the short ones first."""
-    waiting = np.flatnonzero(design.routes[:, 0] == 0)
     by_size, by_length = 2 * np.random.random(), 0.5 * np.random.random()
-    keys = np.empty(len(waiting))
-    for i, k in enumerate(waiting):
-        length = layers.distance[traffic.origin[k], traffic.destination[k]]
-        keys[i] = np.random.random() - by_size * traffic.size[k] / traffic.room + by_length * length
+    keys, waiting, size = np.empty(len(prices)), np.empty(len(prices), np.int64), np.int64(0)
+    for k in range(len(prices)):
+        if design.routes[k, 0] == 0:
+            length = layers.distance[traffic.origin[k], traffic.destination[k]]
+            key = np.random.random() - by_size * traffic.size[k] / traffic.room + by_length * length
+            size = heap_push(keys, waiting, size, key, k)
     greed = _GREED * np.random.random() ** 2
     noise = 4.5 * np.random.random() ** 2
-    for _ in range(len(waiting)):
-        first = keys.argmin()
-        keys[first] = np.inf
-        k = waiting[first]
-        route(
-            design,
-            layers,
-            traffic,
-            labels,
-            k,
-            noise,
-            load_weight * traffic.size[k] / traffic.room + 1e-3,
-            prices[k] + greed,
-        )
+    while size:
+        k, size = waiting[0], heap_pop(keys, waiting, size)
+        ride = load_weight * traffic.size[k] / traffic.room + 1e-3
+        route(design, layers, traffic, labels, k, noise, ride, prices[k] + greed)
     sweep(design)
 
 
-@kernel
+@subroutine
 def _relight(design: Design, layers: Layers, labels: Labels) -> bool:
     """Give a lightpath first choice of the fibres near its shortest path, and then reassign those that it displaced."""
     lightpaths, (_, tail, head, length) = design.lightpaths, layers.fibres
-    installed = np.flatnonzero(lightpaths[:, SUBBAND] != FREE)
+    installed = _installed(design)
     slot, worst = FREE, 1e-9
     for other in installed:
         excess = design.costs[other] - layers.subband_cost[0]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import partial
+from threading import Lock
 
 from cmlnd._compiled import Array
 from cmlnd.solver.heuristic.annealer import HOT, Annealer
@@ -24,6 +25,7 @@ class Primal:
         self.assigner = Assigner(run, network)
         self.credit = self.work = self.assigned_at = 0.0
         self.turn = self.moves = self.last_success = 0
+        self._lock = Lock()
 
     def begin(self, helpers: Executor | None = None) -> None:
         self._each(partial(Annealer.cool, moves=self.annealers[0].first_moves, start=self.run.solution), helpers)
@@ -34,6 +36,13 @@ class Primal:
 
         `installed` guides the search. It has a fractional number of lightpaths for each arc u × nodes + v.
         """
+        if self._lock.acquire(blocking=False):  # or else another thread is doing so
+            try:
+                self._spend(installed, work, helpers)
+            finally:
+                self._lock.release()
+
+    def _spend(self, installed: Array, work: float, helpers: Executor | None) -> None:
         run, hope = self.run, min(1.0, (2 * self.last_success + 4 * self.size**3) / (self.moves + 1))
         self.credit += max(_LEAST_SHARE, _MOST_SHARE * hope) * (work - self.work)
         self.work = work

@@ -7,7 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
-from cmlnd._compiled import Array, kernel, lean_kernel
+from cmlnd._compiled import Array, kernel, lean_subroutine
 from cmlnd.problem import Solution
 from cmlnd.solver.heuristic.design import FREE
 from cmlnd.solver.network import Fibres, Network, heap_pop, heap_push
@@ -83,9 +83,14 @@ def eject(fibres: Fibres, ends: Array, subband: Array, owner: Array, weight: Arr
         np.empty(len(fibres.head) + 1, np.int64),
         np.empty(len(owner), np.int64),
     )
-    while spent < steps and subband.min() == FREE:
-        waiting = np.flatnonzero(subband == FREE)
-        i = waiting[int(np.random.random() * len(waiting))]
+    while spent < steps:
+        i, waiting = FREE, 0
+        for j in range(len(ends)):  # any one of those that wait
+            if subband[j] == FREE:
+                waiting += 1
+                i = j if np.random.random() * waiting < 1 else i
+        if i == FREE:
+            break
         source, target, first = ends[i, 0], ends[i, 1], int(np.random.random() * len(owner))
         twin[:] = FREE  # a subband is installed at most once on a virtual arc
         for j in range(len(ends)):
@@ -109,7 +114,7 @@ def eject(fibres: Fibres, ends: Array, subband: Array, owner: Array, weight: Arr
     return spent
 
 
-@lean_kernel
+@lean_subroutine
 def _remove(subband: Array, owner: Array, i: int) -> None:
     if i != FREE:
         subband[i] = FREE
@@ -117,7 +122,7 @@ def _remove(subband: Array, owner: Array, i: int) -> None:
             owner[a] = FREE if owner[a] == i else owner[a]
 
 
-@lean_kernel
+@lean_subroutine
 def _search(
     fibres: Fibres,
     owner: Array,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cmlnd._compiled import Array, kernel, lean_kernel
+from cmlnd._compiled import Array, lean_kernel, lean_subroutine
 from cmlnd.solver.lagrangian.function import Cuts, Problem, Work, complete, evaluate, offsets
 
 # The share of a new subgradient in the running means. The least matters most: doubling it doubles the search.
@@ -12,7 +12,7 @@ _LEAST_SHARE, _MOST_SHARE = 0.012, 0.15
 _FAILURES, _SHRINK, _GROW = 6, 0.66, 1.1
 
 
-@kernel
+@lean_kernel
 def ascend(
     problem: Problem,
     cuts: Cuts,
@@ -21,6 +21,7 @@ def ascend(
     direction: Array,
     estimate: Array,
     riding: Array,
+    scratch: Array,
     work: Work,
     halt: Array,
     cutoff: float,
@@ -28,17 +29,25 @@ def ascend(
     typical: float,
     step_size: float,
     steps: int,
+    rescaled: bool,
 ) -> tuple[float, float]:
     """Improve `multipliers` in place, and return their bound and the step size to go on with.
 
     They end up whole and at most `limit`. `typical` is about what a lightpath costs.
     `direction` and `estimate` are running means of the subgradients and of the counts. The second tends to the
     solution of the linear relaxation. So does `riding`, by arc and demand, unless it is empty. Setting `halt[0]` from
-    another thread ends the ascent.
+    another thread ends the ascent. `scratch` has two rows as long as `multipliers`.
+
+    With no `steps` it tightens the box instead. A kernel for that would compile the Lagrangian function a second time.
     """
+    trial, slope = scratch[0], scratch[1]
+    if not steps:
+        return _tighten(problem, cuts, box, multipliers, slope, work, cutoff), step_size
+    if rescaled:
+        _rescale(problem, cuts, box, multipliers, trial, slope, work, cutoff, limit)
     nodes, (origin, destination, _, _) = len(problem.distance), problem.traffic
     demands = len(origin)
-    trial, slope = _whole(multipliers, 1.0, limit), np.empty(len(multipliers))
+    _round(multipliers, 1.0, limit, trial)
     rows = len(multipliers) - len(cuts.rhs)
     best, failures = -np.inf, 0
     for step in range(steps):
@@ -91,27 +100,34 @@ def ascend(
     return best, step_size
 
 
-@kernel
-def _whole(multipliers: Array, factor: float, limit: float) -> Array:
-    whole = np.empty(len(multipliers))
+@lean_subroutine
+def _round(multipliers: Array, factor: float, limit: float, whole: Array) -> None:
     for i in range(len(multipliers)):
         whole[i] = np.rint(min(limit, factor * multipliers[i]))
-    return whole
 
 
-@kernel
-def rescale(
-    problem: Problem, cuts: Cuts, box: Array, multipliers: Array, work: Work, cutoff: float, limit: float
+@lean_subroutine
+def _rescale(
+    problem: Problem,
+    cuts: Cuts,
+    box: Array,
+    multipliers: Array,
+    trial: Array,
+    slope: Array,
+    work: Work,
+    cutoff: float,
+    limit: float,
 ) -> None:
     """Multiply `multipliers` by the factor that gives the best bound.
 
     A bound on the total can call for multipliers near zero or huge, and the ascent is slow to go either way.
     """
-    slope = np.empty(len(multipliers))
-    best, factor = evaluate(problem, cuts, box, _whole(multipliers, 1.0, limit), slope, work), 1.0
+    _round(multipliers, 1.0, limit, trial)
+    best, factor = evaluate(problem, cuts, box, trial, slope, work), 1.0
     for ratio in (0.6, 1.3):
         for _ in range(12):
-            value = evaluate(problem, cuts, box, _whole(multipliers, factor * ratio, limit), slope, work)
+            _round(multipliers, factor * ratio, limit, trial)
+            value = evaluate(problem, cuts, box, trial, slope, work)
             if value <= best or best >= cutoff:
                 break
             best, factor = value, factor * ratio
@@ -121,10 +137,12 @@ def rescale(
         multipliers[i] *= factor
 
 
-@kernel
-def tighten(problem: Problem, cuts: Cuts, box: Array, multipliers: Array, work: Work, cutoff: float) -> float:
+@lean_subroutine
+def _tighten(
+    problem: Problem, cuts: Cuts, box: Array, multipliers: Array, slope: Array, work: Work, cutoff: float
+) -> float:
     """Return the bound of `multipliers`, and shrink `box` to the counts at which that stays below `cutoff`."""
-    value = evaluate(problem, cuts, box, multipliers, np.empty(len(multipliers)), work)
+    value = evaluate(problem, cuts, box, multipliers, slope, work)
     slack = cutoff - value
     if slack <= 0:
         return value
@@ -132,9 +150,10 @@ def tighten(problem: Problem, cuts: Cuts, box: Array, multipliers: Array, work: 
     nodes, counts = len(problem.distance), work.counts
     out, total = nodes * nodes, len(counts) - 1
     # The best choice with one count moved by one differs from this choice by one lightpath added, dropped or swapped.
-    add, drop = np.full(nodes, np.inf), np.full(nodes, -np.inf)
+    add, drop = slope, slope[nodes:]  # as scratch
     any_add, any_drop = np.inf, -np.inf
     for u in range(nodes):
+        add[u], drop[u] = np.inf, -np.inf
         for e in range(u * nodes, (u + 1) * nodes):
             add[u] = min(add[u], work.next_cost[e])
             if counts[e] > box[0, e]:
@@ -162,7 +181,7 @@ def tighten(problem: Problem, cuts: Cuts, box: Array, multipliers: Array, work: 
     return value
 
 
-@lean_kernel
+@lean_subroutine
 def _fix(box: Array, index: int, count: int, no_more: bool, no_fewer: bool) -> None:
     if no_more:
         box[1, index] = count
@@ -189,7 +208,7 @@ def propagate(box: Array, nodes: int) -> bool:
     return True
 
 
-@lean_kernel
+@lean_subroutine
 def _balance(box: Array, whole: int, first: int, spacing: int, number: int) -> bool:
     least, most, changed = 0, 0, False
     for i in range(number):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from cmlnd._compiled import Array, lean_kernel
+from cmlnd._compiled import Array, lean_subroutine
 
 #: A profit times a size fits in 64 bits.
 MAX_PROFIT, MAX_ROOM = 2**38, 2**24
@@ -11,7 +11,7 @@ _PATIENCE = 20  # steps, after which each further one accepts a bound that is a 
 _TOLERANCE_BITS = 14
 
 
-@lean_kernel
+@lean_subroutine
 def best_load(
     profit: Array, size: Array, room: int, load: Array, order: Array, items: Array, taken: Array
 ) -> tuple[int, int, int]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from cmlnd._compiled import Array
 from cmlnd.problem.packing import bin_bound
-from cmlnd.solver.lagrangian.ascent import ascend, propagate, rescale, tighten
+from cmlnd.solver.lagrangian.ascent import ascend, propagate
 from cmlnd.solver.lagrangian.cuts import Cut, Separator, stacked
 from cmlnd.solver.lagrangian.function import Cuts, Work, new_work, offsets
 from cmlnd.solver.lagrangian.knapsack import MAX_ROOM
@@ -88,10 +88,11 @@ class Relaxation:
         lightpaths = int(self._box[1, -1])
         self.objectives = Objectives(run, network, traffic, lightpaths)
         self.separator = Separator(run, network, lightpaths)
-        self._least_total = min(self.separator.least_total(), lightpaths)
+        self.least_total = min(self.separator.least_total(), lightpaths)
         transit = np.setdiff1d(np.arange(self.nodes), network.exact[:2])
         self._transit_counts = self.nodes**2 + np.array([transit, transit + self.nodes])  # out of them, and into them
-        self._box[0, -1] = self._least_total
+        self._box[0, -1] = self.least_total
+        self.listed_total = 0  # the listing is the quicker way to tell whether so many lightpaths suffice
         self.cheapest = self.objectives.subband_cost[0] + min(self.objectives.fibre_cost)
         self.first_scale = Scale(10 * network.scale / run.unit)
         self.halt = np.zeros(1, np.bool_)
@@ -180,22 +181,14 @@ class Relaxation:
             return
         if state.rows is None:
             state.rows = stacked(state.cuts, self.nodes)
-        objective, limit = self.objective(state), self.objectives.multiplier_limit(state.rows)
-        given, target = (objective.problem, state.rows, state.box, state.multipliers), objective.beyond(self.run.cutoff)
-        if rescaled:
-            rescale(*given, self.work, target, limit)
-        means, sizes = (state.direction, state.estimate, state.riding), (limit, float(self.objectives.resolution))
-        value, state.step_size = ascend(*given, *means, self.work, self.halt, target, *sizes, state.step_size, steps)
-        state.value = objective.cost(value)
+        state.value = self._ascend(state, self.objective(state), state.rows, state.multipliers, steps, rescaled)
         state.bound = max(state.bound, state.value)
         self.effort, self.work.effort[0] = self.effort + self.work.effort[0] / 1000, 0
 
     def fix(self, state: State) -> None:
         """Rule out the counts at which the multipliers of the last climb pass the cutoff."""
-        objective = self.objective(state)
-        tighten(
-            objective.problem, state.rows, state.box, state.multipliers, self.work, objective.beyond(self.run.cutoff)
-        )
+        assert state.rows is not None
+        self._ascend(state, self.objective(state), state.rows, state.multipliers, 0)
 
     def cut(self, state: State) -> None:
         """Swap the cuts that have no multiplier for those that the estimate violates."""
@@ -227,13 +220,13 @@ class Relaxation:
         return self.objectives.get(state.scale, weight, self.cheapest, state.fixed_total.total)
 
     def _may_be_too_few(self, total: int) -> bool:
-        return self.run.solution is None or total < len(self.run.solution.lightpaths)
+        return total != self.listed_total and (self.run.solution is None or total < len(self.run.solution.lightpaths))
 
     def _count_transit_nodes(self, box: Array) -> None:
         """A node where no demand ends needs a lightpath beyond those of the forest inequality, if it is used at all."""
         counts = self._transit_counts
         used = box[0, counts].any(axis=0)
-        least = self._least_total + used.sum()
+        least = self.least_total + used.sum()
         box[0, counts[:, used]] = np.maximum(box[0, counts[:, used]], 1)
         box[0, -1] = max(box[0, -1], least)
         unused = ~box[1, counts].all(axis=0) if least < box[1, -1] else ~used
@@ -243,8 +236,16 @@ class Relaxation:
         """The bound with no multipliers, which also fixes counts."""
         if not propagate(state.box, self.nodes):
             return inf
-        objective, none = self.objectives.get(state.scale), (self._no_cuts, state.box, np.zeros(self.first_cut))
-        return objective.cost(tighten(objective.problem, *none, self.work, objective.beyond(self.run.cutoff)))
+        return self._ascend(state, self.objectives.get(state.scale), self._no_cuts, np.zeros(self.first_cut), 0)
+
+    def _ascend(
+        self, state: State, objective: Objective, rows: Cuts, multipliers: Array, steps: int, rescaled: bool = False
+    ) -> Bound:
+        given = objective.problem, rows, state.box, multipliers, state.direction, state.estimate, state.riding
+        room = np.empty((2, len(multipliers))), self.work, self.halt
+        sizes = objective.beyond(self.run.cutoff), self.objectives.multiplier_limit(rows), self.objectives.resolution
+        value, state.step_size = ascend(*given, *room, *map(float, sizes), state.step_size, steps, rescaled)
+        return objective.cost(value)
 
     def _coarsen(self, state: State) -> bool:
         """Go over to larger steps if the multipliers, or the costs that they lead to, near their limit."""

@@ -36,13 +36,10 @@ def search(run: Run) -> None:
 def _search(relaxation: Relaxation, helpers: Executor | None) -> None:
     run, primal, root = relaxation.run, Primal(relaxation.run, relaxation.network), relaxation.root()
 
-    def visit(state: State, helpers: Executor | None = None) -> None:
-        primal.visit(state.estimate[: relaxation.nodes**2], relaxation.effort, helpers)
-
     def report(state: State) -> None:
         run.bound(state.bound)
         if relaxation.is_open(state):
-            visit(state, helpers)
+            primal.visit(state.estimate[: relaxation.nodes**2], relaxation.effort, helpers)
 
     run.tree_nodes = 1
     run.bound(root.bound)
@@ -56,6 +53,6 @@ def _search(relaxation: Relaxation, helpers: Executor | None) -> None:
         run.record_node(1, None, root.bound, "")
     else:
         run.root_bound = run.lower
-        Tree(relaxation, visit, helpers).explore(root)
+        Tree(relaxation, primal.visit).explore(root, helpers)
         if not run.over:
             compact.search(run)
