@@ -21,7 +21,8 @@ Unlocked = Callable[[], AbstractContextManager[None]]
 _KEPT = 10_000  # topologies
 _TURN = 1_000, 25_000  # microseconds
 _CHECK = 2_000  # microseconds for a topology, at first sight
-_GROWTH = 20  # each further lightpath takes about so many times as long
+_GROWTH = 30  # each further lightpath takes about so many times as long
+_DOUBT = 0.2  # that rule counts for as much as this share of the search, since the first branches are often the easiest
 
 
 class Listing:
@@ -63,10 +64,11 @@ class Listing:
             closes = self._beyond >= self.core.objective.beyond(self.run.cutoff)
             return number * self._check * (1 if closes else 10) or inf
         left = (int(self._minors[:, ABOUT, SHARE].sum()) + sum(self._lent)) / WHOLE  # Knuth's estimate
-        whole = (self.effort - self._start + 0.02 * self._expected + 20) / (1.02 - left)
+        done = 1 - left + _DOUBT
+        whole = (self.effort - self._start + _DOUBT * self._expected + 100) / done
         if total > self.total:
             return whole * _GROWTH ** min(total - self.total, 20)
-        return whole * left + self._check * self._below(int(self.run.lower)) / (1.02 - left)
+        return whole * left + self._check * self._below(int(self.run.lower)) / done
 
     def advance(self, unlocked: Unlocked) -> None:
         """Take a turn, most of it `unlocked` for other threads."""

@@ -110,8 +110,10 @@ class Tree:
         """The nearer its end seems, the more of the work it gets."""
         if not self.run.tree_nodes:
             return False
-        effort = self.relaxation.effort
-        ratio = self.listing.remaining(self._least_total()) / (effort + self.listing.effort + 1)
+        effort, remaining = self.relaxation.effort, self.listing.remaining(self._least_total())
+        ratio = remaining / (effort + self.listing.effort + 1)
+        if remaining > 2e6 * (self.run.settings.time_limit or inf):  # it would hardly end in time
+            ratio = max(ratio, _LISTING_SHARES[-2][0])
         share = next((share for most, share in _LISTING_SHARES if ratio < most), 0.0)
         self.credit, self.credited = self.credit + share * (effort - self.credited), effort
         return share > 0 and self.credit > 0
@@ -145,7 +147,7 @@ class Tree:
         return _MIPS
 
     def _visit(self, installed: Array) -> None:
-        self.visit(installed, self.relaxation.effort + self.listing.effort / 2)
+        self.visit(installed, self.relaxation.effort + self.listing.effort / 4)
 
     def _branch(self, node: _Node) -> None:
         state, (total, bound) = node.state, self.listed
