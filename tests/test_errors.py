@@ -4,7 +4,7 @@ import runpy
 
 import pytest
 
-from cmlnd import InputError, SolverError
+from cmlnd import InputError, SolverError, bin_count, complete_instance
 
 CELL = """import cmlnd
 def network(name):
@@ -24,3 +24,9 @@ def test_a_mistake_shows_the_users_lines_and_the_way_out(tmp_path):
 
 def test_a_failure_of_ours_keeps_its_traceback():
     assert not hasattr(SolverError("wrong"), "_render_traceback_")
+
+
+@pytest.mark.parametrize("slip", [lambda: bin_count(6, 10), lambda: complete_instance(3, 4, subbands=2)])
+def test_a_number_in_place_of_a_list_is_named(slip):
+    with pytest.raises(InputError, match=r"must be a list, as in \[.*\], not [46]"):
+        slip()

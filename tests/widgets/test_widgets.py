@@ -151,12 +151,15 @@ def test_the_design_and_polytope_explorers_follow_their_controls(odd, plane):
     assert design.demand.label == "all"
     design.demand.value = 3
     assert "rides 2 lightpaths" in design.figure.layout.title.text
+    design.demand.value = None
+    assert (design.demand.label, design.demand.index) == ("all", 0) and "rides" not in design.figure.layout.title.text
     design.view.value = "occupancy"
     assert design.figure.data[0].type == "heatmap"
 
     polytope = cmlnd.explore_polytope(plane, [cmlnd.Cutset("A")])
     assert "removed by the cut" in [trace.name for trace in polytope.figure.data]
-    polytope.cut.label = "none"
+    polytope.cut.set_state({"index": 1})  # as the page does
+    assert (polytope.cut.value, polytope.cut.label, polytope.cut.index) == (None, "none", 1)
     assert "removed by the cut" not in [trace.name for trace in polytope.figure.data]
 
 

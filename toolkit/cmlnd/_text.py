@@ -1,6 +1,6 @@
 """Text for people: messages, and users' words set in HTML or LaTeX so that they stay words."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from html import escape
 from typing import Any
@@ -35,12 +35,19 @@ def excerpt(value: object, length: int = 60) -> str:
     """The start of `repr(value)`, for a message.
 
     >>> excerpt("text", 4), excerpt([10**5000])
-    ("'tex", '<list with too many digits to print>')
+    ("'te…", '<list with too many digits to print>')
     """
     try:
-        return repr(value)[:length]
+        text = repr(value)
     except ValueError:  # Python prints no integer of over 4,300 digits
         return f"<{type(value).__name__} with too many digits to print>"
+    return text if len(text) <= length else f"{text[: length - 1]}…"
+
+
+def as_list(items: Any, what: str, example: str = "") -> list[Any]:
+    if isinstance(items, str | bytes | Mapping) or not isinstance(items, Iterable):
+        raise InputError(f"{what} must be a list{example and f', as in {example}'}, not {excerpt(items)}")
+    return list(items)
 
 
 def unknown(kind: str, name: object, known: Iterable[str], where: object = "") -> InputError:

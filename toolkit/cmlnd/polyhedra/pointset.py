@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from cmlnd._text import count, excerpt
+from cmlnd._text import as_list, count
 from cmlnd.errors import InputError
 from cmlnd.exact.budget import MAX_VARIABLES, Budget
 from cmlnd.exact.matrices import Matrix, as_matrix, distinct
@@ -76,7 +76,7 @@ def _matrix(rows: Any, noun: str, width_if_empty: int | None) -> Matrix:
     if isinstance(rows, np.ndarray) and rows.ndim == 2 and rows.dtype.kind in "biu" and _small(rows):
         matrix = rows.astype(np.int64)
     else:
-        listed = [_listed(row, f"{noun} {i}") for i, row in enumerate(_listed(rows, f"the {noun}s"), 1)]
+        listed = [as_list(row, f"{noun} {i}") for i, row in enumerate(as_list(rows, f"the {noun}s"), 1)]
         width = len(listed[0]) if listed else rows.shape[-1] if isinstance(rows, np.ndarray) else width_if_empty
         if width is None:
             raise InputError("a point set without points needs the names of its variables")
@@ -96,9 +96,3 @@ def _matrix(rows: Any, noun: str, width_if_empty: int | None) -> Matrix:
 
 def _small(array: Matrix) -> bool:
     return not array.size or max(int(array.max()), -int(array.min())) < 1 << 31
-
-
-def _listed(items: Any, what: str) -> list[Any]:
-    if isinstance(items, str | bytes | Mapping) or not isinstance(items, Iterable):
-        raise InputError(f"{what} must be a list, not {excerpt(items)}")
-    return list(items)

@@ -12,7 +12,7 @@ from math import isfinite
 from numbers import Integral
 from typing import Any, NamedTuple
 
-from cmlnd._text import count, excerpt, html_card, some, unknown
+from cmlnd._text import as_list, count, excerpt, html_card, some, unknown
 from cmlnd.errors import InputError
 from cmlnd.exact.numbers import Number, amount, exact, positive, require_at_most, spell
 from cmlnd.problem import limits
@@ -247,9 +247,7 @@ def as_position(node: Node, position: object) -> tuple[float, float]:
 
 
 def _listed(items: Any, what: str, limit: int | None = None) -> list[Any]:
-    if isinstance(items, str | bytes | dict) or not isinstance(items, Iterable):
-        raise InputError(f"{what} must be a list, not {excerpt(items)}")
-    listed = list(items)
+    listed = as_list(items, what)
     if limit is not None:
         require_at_most(len(listed), limit, what)
     return listed

@@ -8,6 +8,7 @@ from functools import lru_cache
 from itertools import accumulate, chain, count
 from math import inf
 
+from cmlnd._text import as_list
 from cmlnd.errors import InputError
 from cmlnd.exact.numbers import Number, common_unit, exact, spell
 
@@ -79,7 +80,8 @@ def bin_bound(sizes: Iterable[int], room: int) -> int:
 
 
 def _as_integers(values: Iterable[Number], capacity: Number) -> tuple[list[int], int]:
-    limit, numbers = exact(capacity, "the capacity"), [exact(value, "a value to pack") for value in values]
+    limit = exact(capacity, "the capacity")
+    numbers = [exact(value, "a value to pack") for value in as_list(values, "the values to pack", "[6, 6, 4]")]
     for number in numbers:
         if not 0 < number <= limit:
             raise InputError(f"cannot pack {spell(number)}: values must be positive and at most {spell(limit)}")

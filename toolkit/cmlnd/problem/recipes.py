@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 import topohub
 
-from cmlnd._text import count, unknown
+from cmlnd._text import as_list, count, unknown
 from cmlnd.errors import InputError
 from cmlnd.exact.numbers import Number, exact, require_at_most, spell, whole
 from cmlnd.problem import limits
@@ -117,6 +117,7 @@ def complete_instance(
     if whole(nodes, "the number of nodes", 2) > len(ascii_uppercase):
         raise InputError(f"a complete instance has at most {len(ascii_uppercase)} nodes, not {nodes}")
     names = list(ascii_uppercase[:nodes])
+    demands = as_list(demands, "the demands", "[4, 4, ('B', 'C', 2)]")
     triples = [demand if isinstance(demand, tuple | list) else ("A", "B", demand) for demand in demands]
     return Instance(names, combinations(names, 2), triples, capacity, paper_costs(subbands))
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import ipywidgets as widgets
 
-from cmlnd._text import count, excerpt, html_text
+from cmlnd._text import as_list, count, excerpt, html_text
 from cmlnd.errors import InputError
 from cmlnd.exact.numbers import spell
 from cmlnd.plotting.design import arrow, checked_solution, plot_design, plot_loads, plot_occupancy
@@ -69,9 +69,7 @@ def explore_polytope(polytope: BasePolytope, cuts: Iterable[Any] = ()) -> Polyto
     >>> [text for text, _ in explorer.cut.options]
     ['none', 'x1 >= 0   (trivial)', 'x2 >= 0   (trivial)', 'x1 + x2 <= 1   (unknown)']
     """
-    if isinstance(cuts, str) or not isinstance(cuts, Iterable):
-        raise InputError(f"the cuts must be a list, as in [cut], not {excerpt(cuts)}")
-    return PolytopeExplorer(polytope, list(cuts))
+    return PolytopeExplorer(polytope, as_list(cuts, "the cuts", "[cut]"))
 
 
 def explore_cuts(planes: CuttingPlanes) -> CutStepper:
@@ -114,14 +112,14 @@ class DesignExplorer(Dashboard):
         demands = [(f"{k}: {arrow(d[:2])}, {spell(d.value)}", k) for k, d in enumerate(solution.instance.demands, 1)]
         self._solution = solution
         self.view = widgets.ToggleButtons(options=["layers", "loads", "occupancy"], style={"button_width": "7em"})
-        self.demand = widgets.Dropdown(options=[("all", 0), *demands], description="Demand")
+        self.demand = _dropdown([("all", None), *demands], description="Demand")
         super().__init__([self.view, self.demand])
         self._follow([self.view, self.demand], self._draw)
 
     def _draw(self) -> None:
         self.demand.disabled = self.view.value != "layers"
         if self.view.value == "layers":
-            self._show(plot_design(self._solution, demand=self.demand.value or None), "")
+            self._show(plot_design(self._solution, demand=self.demand.value), "")
         else:
             self._show((plot_loads if self.view.value == "loads" else plot_occupancy)(self._solution), "")
 
@@ -135,7 +133,7 @@ class PolytopeExplorer(Dashboard):
     Attributes
     ----------
     cut : widget
-        The choice of cut. Its `value` is a `Row`, or "none".
+        The choice of cut. Its `value` is a `Row`, or None.
     """
 
     def __init__(self, polytope: BasePolytope, cuts: list[Any]) -> None:
@@ -146,13 +144,13 @@ class PolytopeExplorer(Dashboard):
         self._title, hull = polytope.title, polytope.hull()
         rows = {row: str(row) for row in map(polytope.row, cuts)}
         facets = {row: f"{row}   ({name.family})" for row, name in zip(hull.facets, hull.labels) if row not in rows}
-        options = [(text, row) for row, text in [*rows.items(), ("none", "none"), *facets.items()]]
-        self.cut = widgets.Dropdown(options=options, description="Cut", layout={"width": "40em"})
+        options = [(text, row) for row, text in [*rows.items(), (None, "none"), *facets.items()]]
+        self.cut = _dropdown(options, description="Cut", layout={"width": "40em"})
         super().__init__([self.cut])
         self._follow([self.cut], self._draw)
 
     def _draw(self) -> None:
-        self._show(self._plot(None if self.cut.label == "none" else self.cut.value), "")
+        self._show(self._plot(self.cut.value), "")
 
     def __repr__(self) -> str:
         return f"<PolytopeExplorer of the {self._title}>"
@@ -204,3 +202,18 @@ class CutStepper(Dashboard):
 
     def __repr__(self) -> str:
         return f"<CutStepper at step {self._first + self._index} of {self._planes!r}>"
+
+
+def _dropdown(options: list[tuple[str, Any]], **settings: Any) -> widgets.Dropdown:
+    """One in which None is a choice. ipywidgets takes it for no choice, and shows a blank."""
+    index = [value is None for _, value in options].index(True)
+
+    def choose_none(change: Any) -> None:
+        if change.new is None:
+            change.owner.index = index
+
+    dropdown = widgets.Dropdown(options=options, **settings)
+    dropdown.observe(choose_none, "index")
+    if dropdown.index is None:
+        dropdown.index = index
+    return dropdown

@@ -8,7 +8,7 @@ from typing import Any
 import ipywidgets as widgets
 import pandas as pd
 
-from cmlnd._text import excerpt, html_card, html_text
+from cmlnd._text import as_list, excerpt, html_card, html_text
 from cmlnd.errors import InputError
 from cmlnd.exact.numbers import Number, exact, require_at_most, spell
 from cmlnd.inequalities import Clique, Cover, Cutset, FlowCutset, Inequality, MinSetI, MinSetII, Point, X, Y
@@ -77,8 +77,7 @@ def explore_theorem(
         raise InputError("the explorer has controls for the paper's families only; use check_theorem for your own")
     if nodes not in _NODE_COUNTS:
         raise InputError(f"the explorer takes {_NODE_COUNTS[0]} to {_NODE_COUNTS[-1]} nodes, not {excerpt(nodes)}")
-    if isinstance(demands, str) or not isinstance(demands, Iterable):
-        raise InputError(f"the demands must be a list, as in [4, 4, ('B', 'C', 2)], not {excerpt(demands)}")
+    demands = as_list(demands, "the demands", "[4, 4, ('B', 'C', 2)]")
     instance = with_enough_subbands(nodes, demands, exact(capacity, "the capacity"))
     return TheoremExplorer(chosen, instance, chosen.case(instance, chosen.polytope, inequality).inequality)
 
