@@ -70,7 +70,7 @@ def routable(network, total):
 def listed(core, cycles, beyond):
     minors, found = first_minor(len(core.nodes), cycles), []
     while len(minors):
-        left, whole, _ = core.grow(minors[-3:], cycles, beyond, 20)
+        left, whole, _ = core.grow(minors[-3:], cycles, beyond, 200)
         minors = np.concatenate([minors[:-3], left])
         found += [tuple(sorted(divmod(e, core.roadms) for e in arcs)) for _, arcs in core.topologies(whole, cycles)]
     return found
@@ -88,6 +88,28 @@ def test_each_cheap_topology_with_routes_is_listed_once_and_no_other(seed, nodes
         for beyond in (inf, *sorted(costs)[:: len(costs) // 3 + 1]):
             for core._unrouted in (-(10**9), 10**9):
                 assert Counter(listed(core, cycles, beyond)) == Counter(t for t, c in zip(truth, costs) if c < beyond)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_planted_topology_is_listed(seed):
+    """Beyond trying all: a sparse digraph on eight nodes, filled to the brim along its paths, at exactly its cost."""
+    rng, cycles = np.random.default_rng(seed), 1 + seed % 3
+    arcs = [(int(rng.integers(max(0, v - 2), v)), v)[:: rng.choice([1, 1, 1, -1])] for v in range(1, 8)]
+    arcs += [tuple(rng.choice(8, 2, replace=False).tolist()) for _ in range(cycles)]
+    demands, free = [(*arc, 1) for arc in arcs], [ROOM - 1] * len(arcs)
+    for _ in range(80):
+        walk, size = [int(rng.integers(len(arcs)))], int(rng.integers(1, 4))
+        while rng.random() < 0.8 and (onward := [e for e, (u, _) in enumerate(arcs) if u == arcs[walk[-1]][1]]):
+            walk.append(int(rng.choice(onward)))
+        ends = arcs[walk[0]][0], arcs[walk[-1]][1]
+        if ends[0] != ends[1] and all(free[e] >= size * walk.count(e) for e in walk):
+            demands.append((*ends, size))
+            free = [room - size * walk.count(e) for e, room in enumerate(free)]
+    links = [(u, v, rng.integers(9)) for u, v in combinations(range(8), 2)]
+    _, _, core = prepared(Instance(range(8), links, demands, ROOM, [6, 9, 9]))
+    problem, core._unrouted = core.objective.problem, 10**9 * (seed % 2)
+    cost = sum(problem.subband_cost[0] + problem.distance[arc] for arc in arcs)
+    assert listed(core, cycles, cost + 1).count(tuple(sorted(arcs))) == 1
 
 
 @pytest.mark.parametrize("seed", range(12))
