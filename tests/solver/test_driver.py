@@ -36,9 +36,9 @@ def test_the_gap_limit():
 
 @pytest.mark.parametrize("nodes", [1, 3])
 def test_the_node_limit(nodes):
-    result = solve(cmlnd.sndlib("pdh", demands=20), node_limit=nodes)
+    result = solve(cmlnd.sndlib("geant", demands=12, seed=1), node_limit=nodes)
     assert (result.status, result.stopped, result.tree_nodes) == ("feasible", "node limit", nodes)
-    assert result.root_bound <= result.lower_bound < 273
+    assert result.root_bound <= result.lower_bound < 277
 
 
 @pytest.mark.parametrize("how", ["event", "ctrl-c"])
