@@ -19,11 +19,11 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 _OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "nsz"}, "no_cfunc_wrapper": True}
-_LAST_KNOWN_NUMBA = 0, 68  # `_LinkedOnly` rests on numba's internals, so a later version compiles in its usual way
+_LAST_KNOWN_NUMBA = 0, 68  # the classes below rest on numba's internals, so a later one compiles in its usual way
 
 _cached: list[Any] = []
 _subroutines: list[Any] = []  # their types hold them only weakly
-_sources: set[Path] = set()
+_sources = {Path(__file__)}
 
 
 class _LinkedOnly(JITCodeLibrary):
@@ -46,17 +46,37 @@ class _LinkedOnly(JITCodeLibrary):
         """There is no machine code to tell of its environment."""
 
 
-class _SubroutineCompiler(Compiler):
+class _Whole(JITCodeLibrary):
+    """Tells the optimiser that it sees all callers of each subroutine, so that it can drop the unused arguments.
+
+    A tuple of arrays is otherwise copied as hundreds of words, which takes longer than many a subroutine.
+    """
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.linkage.name == "linkonce_odr" and function.name.startswith("_ZN5cmlnd"):
+                function.linkage = "internal"
+        super()._optimize_final_module()
+
+
+class _KernelCompiler(Compiler):
+    library_class: type = _Whole
+
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         if version_info.short <= _LAST_KNOWN_NUMBA:
-            self.state.library = _LinkedOnly(self.state.targetctx.codegen(), "subroutine")
+            self.state.library = self.library_class(self.state.targetctx.codegen(), "cmlnd")
+            self.state.library.enable_object_caching()
+
+
+class _SubroutineCompiler(_KernelCompiler):
+    library_class = _LinkedOnly
 
 
 def kernel(function: Callable[..., Any], *, lean: bool = False) -> Any:
     """Compile `function` at its first call, and keep the code on disk if any folder can be written."""
     _sources.add(Path(getfile(function)))
-    compiled = njit(function, nogil=True, _nrt=not lean, **_OPTIONS)
+    compiled = njit(function, pipeline_class=_KernelCompiler, nogil=True, _nrt=not lean, **_OPTIONS)
     with suppress(RuntimeError):  # numba found no such folder
         compiled.enable_caching()
         _cached.append(compiled)

@@ -119,14 +119,15 @@ def test_leaving_demands_out_of_the_bound_loses_nothing(instance):
         assert answer(unaided(instance)) == answer(solve(instance))
 
 
-@given(st.lists(st.tuples(st.integers(0, 20), st.integers(-5, 30)), min_size=1, max_size=9))
-@settings(max_examples=200)
-def test_the_knapsack_is_exact(items):
+@given(st.lists(st.tuples(st.integers(0, 20), st.integers(-5, 30)), min_size=1, max_size=9), st.integers(0, 30))
+@settings(max_examples=300)
+def test_the_knapsack_is_exact(items, bits):
     size, profit = np.array(items).T.copy()
+    profit, table = profit << bits, knapsack.new_table(len(items), 20 if bits % 2 else 1000)
     load, work = np.zeros(len(items) + 2, np.int32), np.zeros((2, len(items)), np.int64)
     order, choices = np.arange(len(items), dtype=np.int32), np.array(list(product([0, 1], repeat=len(items))))
     for each in (profit, profit[::-1].copy()):  # the second starts from the first's order
-        value, _, _ = knapsack.best_load(each, size, 20, load, order, *work)
+        value, _, _ = knapsack.best_load(each, size, 20, load, order, *work, table)
         assert value == (choices @ each)[choices @ size <= 20].max() == each[load[1 : load[0] + 1]].sum()
         assert sorted(order) == list(range(len(items)))
 
@@ -139,7 +140,9 @@ def test_a_knapsack_that_is_cut_short_is_still_bounded(seed):
     for weight, value in zip(size, profit):
         best[weight:] = np.maximum(best[weight:], best[:-weight] + value)
     load, work = np.zeros(42, np.int32), np.zeros((2, 40), np.int64)
-    bound, _, _ = knapsack.best_load(profit, size, 1000, load, np.arange(40, dtype=np.int32), *work)
+    bound, _, _ = knapsack.best_load(
+        profit, size, 1000, load, np.arange(40, dtype=np.int32), *work, knapsack.new_table(40, 1000)
+    )
     assert profit[load[1 : load[0] + 1]].sum() <= best[-1] <= bound < 1.05 * best[-1]
     assert size[load[1 : load[0] + 1]].sum() <= 1000
 

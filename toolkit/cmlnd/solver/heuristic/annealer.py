@@ -8,23 +8,17 @@ import numpy as np
 
 from cmlnd._compiled import Array
 from cmlnd.problem import Solution
-from cmlnd.solver.heuristic.design import (
-    SOURCE,
-    SUBBAND,
-    Design,
-    Layers,
-    empty_design,
-    new_labels,
-)
+from cmlnd.solver.heuristic.design import SOURCE, SUBBAND, Design, Layers, empty_design
 from cmlnd.solver.heuristic.moves import anneal
+from cmlnd.solver.heuristic.paths import new_labels
 from cmlnd.solver.network import Network
 from cmlnd.solver.run import Run
 
-HOT, WARM, COLD = 2.2, 0.7, 0.3
+HOT, WARM, COLD = 2.0, 0.7, 0.35
 _UNROUTED = 1e3  # in the scaled costs of `Network`
-_RELIEF, _FIRM_SHARE = 0.012, 0.15  # for all demands together; and the end of a cooling, when no price falls
-_PRICED_MOVES = 2_000  # a shorter cooling could not raise the prices again
-_LOAD_WEIGHTS = 2.0, 0.5  # the first saves lightpaths, but can outweigh a fibre
+_RELIEF, _FIRM_SHARE = 0.005, 0.12  # for all demands together; and the end of a cooling, when no price falls
+_PRICED_SHARE, _PRICED_MOVES = 0.75, 2_000  # a shorter cooling could not raise the prices again
+_LOAD_WEIGHTS, _LAST_WEIGHT = (1.0, 4.5), 0.2  # a high one saves lightpaths, but can outweigh a fibre, so it falls
 _NO_ARCS = np.zeros((0, 2), np.int64)
 _SLICE = 5_000  # microseconds between looks at the clock
 _BRIEF = 500_000  # microseconds: the most that the first cooling or a guided one may keep a bound waiting
@@ -37,18 +31,18 @@ class Annealer:
         self.run, self.network = run, network
         self.layers = Layers(network.fibres, network.subband_cost, network.distance)
         self.design, self.trial, self.best = (self._empty() for _ in range(3))
-        self.labels = new_labels(self.layers, self.design)
-        demands, nodes = len(network.safe.size), len(network.names)
-        self.moves, self._first_move_cost = 0, 4 + demands / 2 + nodes / 4 + demands**2 * nodes / 1e5
-        self.first_moves = min(self.brief_moves, demands**2 + 10 * demands)
         self.rng = np.random.default_rng([run.settings.seed, stream])
+        self.labels = new_labels(self.layers, self.design, int(self.rng.integers(2**63)))
+        demands, nodes = len(network.safe.size), len(network.names)
+        longest = max(demands, len(self.design.costs)) + 1
+        self.scratch = np.empty((3, longest), np.int64), np.empty(longest)
+        self.moves, self._first_move_cost = 0, 2 + demands / 6 + nodes / 10 + demands**2 * nodes / 3e5
+        self.first_moves = min(self.brief_moves, demands**2 + 10 * demands)
 
     @property
     def effort(self) -> float:
         """About the microseconds so far. Shares of the work are set by this, and never by the clock."""
-        return 0.12 * self.labels.effort[0] + self.moves * (
-            4 + len(self.design.routes) / 8 + self.design.owner.size / 500
-        )
+        return float(self.labels.effort[0] / 1000)
 
     @property
     def move_cost(self) -> float:
@@ -71,27 +65,30 @@ class Annealer:
         dearest = _UNROUTED + 2 * self.layers.subband_cost[-1] + self.layers.fibres.cost.sum()
         priced &= self.run.solution is not None and moves >= _PRICED_MOVES
         prices = np.full(len(traffic.size), 1.0 if priced else dearest)
-        load_weight = self.rng.choice(_LOAD_WEIGHTS)
+        first_weight = self.rng.uniform(*_LOAD_WEIGHTS)
         while begin < moves:
             end = min(moves, begin + 1 + int(_SLICE / self.move_cost))
             temperatures = hot * (COLD / hot) ** (np.arange(begin, end) / moves)
             relief = priced * _RELIEF / len(prices) * max(0.0, 1 - begin / moves / (1 - _FIRM_SHARE))
+            load_weight = first_weight * _LAST_WEIGHT ** ((begin + end) / 2 / moves)
             record = self.run.upper * float(self.run.unit / self.network.scale)
             state = self.design, self.trial, self.best, record, self.layers, traffic, self.labels, arcs
-            if (
-                anneal(*state, temperatures, prices, relief, dearest, load_weight, int(self.rng.integers(2**31)))
-                < record
-            ):
+            if anneal(*state, temperatures, prices, relief, dearest, load_weight, *self.scratch) < record:
                 self.run.offer(self._solution(self.best))
             self.moves, begin, arcs = self.moves + end - begin, end, _NO_ARCS
             if self.run.over:
                 return
 
+    def reheat(self, moves: int) -> None:
+        """Cool the best design again, from a random temperature. The milder it is, the fewer of the `moves` it takes."""
+        hot = WARM * (HOT / WARM) ** self.rng.random()
+        self.cool(1 + int(moves * hot / HOT), self.run.solution, hot, priced=self.rng.random() < _PRICED_SHARE)
+
     def follow(self, installed: Array, moves: int) -> None:
         """Anneal gently from a topology drawn around `installed`, a fractional number of lightpaths by (u, v)."""
         number = np.floor(installed + self.rng.uniform(0.3, 0.7, installed.shape)).astype(np.int64)
         arcs = self.rng.permutation(np.repeat(np.argwhere(number), number[number > 0], axis=0))
-        self.cool(moves, hot=WARM, arcs=arcs)
+        self.cool(moves, hot=WARM, priced=True, arcs=arcs)
 
     def _empty(self) -> Design:
         return empty_design(self.layers, len(self.network.safe.size))
@@ -116,4 +113,5 @@ class Annealer:
             design.routes[k, : len(route) + 1] = len(route), *route
             for slot in route:
                 design.lightpaths[slot, -2:] += network.safe.size[k], 1
+        design.used[:] = len(solution.lightpaths), design.lightpaths[:, SUBBAND].max() + 1
         self.design = design

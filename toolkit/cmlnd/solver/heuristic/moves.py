@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cmlnd._compiled import Array, kernel, lean_subroutine, subroutine
+from cmlnd._compiled import Array, lean_kernel, lean_subroutine
 from cmlnd.solver.heuristic.design import (
     FREE,
     LOAD,
@@ -13,23 +13,21 @@ from cmlnd.solver.heuristic.design import (
     SUBBAND,
     TARGET,
     Design,
-    Labels,
     Layers,
-    assign,
     copy_design,
     darken,
-    route,
     sweep,
     unroute,
 )
+from cmlnd.solver.heuristic.paths import Labels, assign, draw, index, route
 from cmlnd.solver.network import Traffic, heap_pop, heap_push
 
 # In the scaled costs of `Network`, where a short lightpath costs about 10.
-_LEAST_PRICE, _PRICE_PER_SIZE, _PRICE_RISE = 1.0, 10.0, 0.01
+_LEAST_PRICE, _PRICE_PER_SIZE, _PRICE_RISE = 1.5, 14.0, 0.02
 _GREED = 25.0  # the most that a demand pays above its price, since later ones may share its lightpaths
 
 
-@kernel
+@lean_kernel
 def anneal(
     design: Design,
     trial: Design,
@@ -44,7 +42,8 @@ def anneal(
     relief: float,
     dearest: float,
     load_weight: float,
-    seed: int,
+    wholes: Array,
+    keys: Array,
 ) -> float:
     """Try one move at each temperature. Designs cheaper than `record` go to `best`; return the new record.
 
@@ -52,33 +51,38 @@ def anneal(
     falls by the share `relief`. So the search can pass through designs that are a lightpath short.
     A full subband's load counts as `load_weight`, since lighter loads leave room for the next saving.
     If there are `arcs`, it starts afresh with a lightpath on each, and on whatever else the demands need.
+    The three rows of `wholes`, and `keys`, are room for all demands or all slots.
     """
-    np.random.seed(seed)
+    everyone, waiting, items = wholes[0, : len(prices)], wholes[1], wholes[2]
+    for k in range(len(prices)):
+        everyone[k] = k
     if len(arcs):
         _restart(design, layers, traffic, labels, arcs)
-        _recreate(design, layers, traffic, labels, prices, np.float64(1))
+        _recreate(design, layers, traffic, labels, prices, np.float64(1), np.inf, everyone, keys, items)
+    copy_design(design, trial, everyone)
     cost, value = _value(design, traffic, prices, load_weight)
     if cost < record - 1e-9:
         record = cost
-        copy_design(design, best)
+        copy_design(design, best, everyone)
     for temperature in temperatures:
-        copy_design(design, trial)
-        if np.random.random() < 0.2:
-            if not _relight(trial, layers, labels):
-                continue
+        limit, moved = value - temperature * np.log(1 - draw(labels.seed)), waiting[:0]
+        if draw(labels.seed) < 0.12:
+            kept = _relight(trial, layers, labels, items)
         else:
-            _ruin(trial, layers, traffic, labels)
-            _recreate(trial, layers, traffic, labels, prices, load_weight)
-        cost, new_value = _value(trial, traffic, prices, load_weight)
-        if cost < record - 1e-9:
-            record = cost
-            copy_design(trial, best)
-        if new_value <= value - temperature * np.log(1 - np.random.random()):
-            value = new_value
-            copy_design(trial, design)
+            moved = waiting[: _ruin(trial, layers, traffic, labels, waiting, keys, items)]
+            kept = _recreate(trial, layers, traffic, labels, prices, load_weight, limit, moved, keys, items)
+        if kept:
+            cost, new_value = _value(trial, traffic, prices, load_weight)
+            if cost < record - 1e-9:
+                record = cost
+                copy_design(trial, best, everyone)
+            kept = new_value <= limit
+            value = new_value if kept else value
+        copy_design(trial if kept else design, design if kept else trial, moved)
+        labels.effort[0] += 800 + 15 * len(prices) + 50 * len(moved) + design.used[1] * design.owner.shape[1] // 4
         for k in range(len(prices)):
             price = prices[k] * (1 + _PRICE_RISE if design.routes[k, 0] == 0 else 1 - relief)
-            price = min(dearest, max(price, _LEAST_PRICE + _PRICE_PER_SIZE * traffic.size[k] / traffic.room))
+            price = min(dearest, max(price, _LEAST_PRICE + _PRICE_PER_SIZE / traffic.room * traffic.size[k]))
             value += (price - prices[k]) * (design.routes[k, 0] == 0)
             prices[k] = price
     return record
@@ -92,122 +96,149 @@ def _restart(design: Design, layers: Layers, traffic: Traffic, labels: Labels, a
     for slot in range(min(len(arcs), len(design.costs))):
         design.lightpaths[slot, SOURCE], design.lightpaths[slot, TARGET] = arcs[slot, 0], arcs[slot, 1]
         design.lightpaths[slot, LOAD] = design.lightpaths[slot, RIDERS] = 0
-        assign(design, layers, labels, slot, np.float64(0))
+        assign(design, layers, labels, slot)
 
 
 @lean_subroutine
 def _value(design: Design, traffic: Traffic, prices: Array, load_weight: float) -> tuple[float, float]:
     """The cost (infinite while a demand has no route), and what the annealing minimises."""
-    cost, load, unrouted = 0.0, 0.0, 0.0
-    for each in design.costs:
-        cost += each
+    cost, load = _totals(design)
+    unrouted = 0.0
     for k in range(len(traffic.size)):
-        load += design.routes[k, 0] * (traffic.size[k] / traffic.room)
         unrouted += prices[k] * (design.routes[k, 0] == 0)
-    return np.inf if unrouted else cost, cost + load_weight * load + unrouted
+    return np.inf if unrouted else cost, cost + load_weight * load / traffic.room + unrouted
 
 
 @lean_subroutine
-def _pick(number: int) -> int:
-    return int(np.random.random() * number)
+def _totals(design: Design) -> tuple[float, float]:
+    """The cost and the load of the lightpaths that have riders."""
+    cost, load = 0.0, 0.0
+    for slot in range(design.used[0]):
+        if design.lightpaths[slot, RIDERS] > 0:
+            cost, load = cost + design.costs[slot], load + design.lightpaths[slot, LOAD]
+    return cost, load
 
 
-@subroutine
-def _installed(design: Design) -> Array:
-    slots, number = np.empty(len(design.costs), np.int64), 0
-    for slot in range(len(slots)):
+@lean_subroutine
+def _pick(seed: Array, number: int) -> int:
+    return int(draw(seed) * number)
+
+
+@lean_subroutine
+def _installed(design: Design, slots: Array) -> int:
+    number = 0
+    for slot in range(design.used[0]):
         slots[number] = slot
         number += design.lightpaths[slot, SUBBAND] != FREE
-    return slots[:number]
+    return number
 
 
-@subroutine
-def _ruin(design: Design, layers: Layers, traffic: Traffic, labels: Labels) -> None:
-    """Tear out some lightpaths, mostly at one node, with their demands and a few others."""
-    lightpaths, routes = design.lightpaths, design.routes
-    installed = _installed(design)
-    if not len(installed):
-        return
-    doomed = np.zeros(len(lightpaths), np.bool_)
-    slot = installed[_pick(len(installed))]
-    doomed[slot] = True
+@lean_subroutine
+def _ruin(
+    design: Design, layers: Layers, traffic: Traffic, labels: Labels, waiting: Array, risk: Array, slots: Array
+) -> int:
+    """Tear out some lightpaths, mostly at one node, with their demands and a few others.
+
+    Lists the demands that are then `waiting` for a route, and returns their number.
+    """
+    lightpaths, routes, seed = design.lightpaths, design.routes, labels.seed
+    installed = slots[: _installed(design, slots)]
+    slot = installed[_pick(seed, len(installed))] if len(installed) else 0
     ends = lightpaths[slot, SOURCE], lightpaths[slot, TARGET]
-    share = np.random.random() ** 2
-    node = ends[_pick(2)]
+    node, share, nearby = ends[_pick(seed, 2)], 0.5 * draw(seed) ** 2, 0.4 * draw(seed)
     for other in installed:
-        if (lightpaths[other, SOURCE] == node or lightpaths[other, TARGET] == node) and np.random.random() < share:
-            doomed[other] = True
-    while np.random.random() < 0.3:
-        doomed[installed[_pick(len(installed))]] = True
-    anywhere, nearby = np.random.random() * min(0.3, 4 / len(routes)), 0.6 * np.random.random()
+        passes = (lightpaths[other, SOURCE] == node) | (lightpaths[other, TARGET] == node)
+        risk[other] = passes * (1.0 if draw(seed) < share else nearby)
+    risk[slot] = 1.0
+    while len(installed) and draw(seed) < 0.3:
+        risk[installed[_pick(seed, len(installed))]] = 1.0
+    anywhere, number = draw(seed) * min(0.3, 3 / len(routes)), 0
     for k in range(len(routes)):
-        hit = np.random.random() < anywhere
+        safe = (1 - anywhere) * (routes[k, 0] > 0)
         for hop in range(1, routes[k, 0] + 1):
-            other = routes[k, hop]
-            passes = lightpaths[other, SOURCE] == node or lightpaths[other, TARGET] == node
-            hit |= doomed[other] or (passes and np.random.random() < nearby)
-        if hit:
+            safe *= 1 - risk[routes[k, hop]]
+        if draw(seed) >= safe:
             unroute(design, traffic, k)
+            waiting[number], number = k, number + 1
     sweep(design)
-    if np.random.random() < 0.55:
+    if len(installed) and draw(seed) < 0.45:
         # A lightpath on speculation: no single demand would pay for it, but several together may.
-        other = installed[_pick(len(installed))]
-        u, v = node, lightpaths[other, SOURCE if np.random.random() < 0.5 else TARGET]
+        other = installed[_pick(seed, len(installed))]
+        u, v = node, lightpaths[other, SOURCE if draw(seed) < 0.5 else TARGET]
         if u != v:
             lightpaths[slot, SOURCE], lightpaths[slot, TARGET] = (u, v) if node == ends[0] else (v, u)
-            assign(design, layers, labels, slot, np.float64(0))
+            assign(design, layers, labels, slot)
+    return number
 
 
-@subroutine
+@lean_subroutine
 def _recreate(
-    design: Design, layers: Layers, traffic: Traffic, labels: Labels, prices: Array, load_weight: float
-) -> None:
-    """Route the waiting demands one by one: roughly, the large and the short ones first."""
-    by_size, by_length = 2 * np.random.random(), 0.5 * np.random.random()
-    keys, waiting, size = np.empty(len(prices)), np.empty(len(prices), np.int64), np.int64(0)
-    for k in range(len(prices)):
-        if design.routes[k, 0] == 0:
-            length = layers.distance[traffic.origin[k], traffic.destination[k]]
-            key = np.random.random() - by_size * traffic.size[k] / traffic.room + by_length * length
-            size = heap_push(keys, waiting, size, key, k)
-    greed = _GREED * np.random.random() ** 2
-    noise = 4.5 * np.random.random() ** 2
+    design: Design,
+    layers: Layers,
+    traffic: Traffic,
+    labels: Labels,
+    prices: Array,
+    load_weight: float,
+    limit: float,
+    waiting: Array,
+    keys: Array,
+    items: Array,
+) -> bool:
+    """Route the `waiting` demands one by one: roughly, the large, the dear and the short ones first.
+
+    Gives up, with False, as soon as the value must pass `limit`. Most moves end so.
+    """
+    seed, weight, size = labels.seed, load_weight / traffic.room, np.int64(0)
+    by_size, by_length = 2 * draw(seed) / traffic.room, 0.5 * draw(seed)
+    cost, load = _totals(design)
+    slack = limit - cost - weight * load
+    for k in waiting:
+        key = draw(seed) - by_size * traffic.size[k] - 0.05 * min(prices[k], 30.0)
+        key += by_length * layers.distance[traffic.origin[k], traffic.destination[k]]
+        slack -= min(weight * traffic.size[k], prices[k])
+        size = heap_push(keys, items, size, key, k)
+    greed, noise = _GREED * draw(seed) ** 2, 4.0 * draw(seed) ** 2
+    index(design, labels)
     while size:
-        k, size = waiting[0], heap_pop(keys, waiting, size)
-        ride = load_weight * traffic.size[k] / traffic.room + 1e-3
-        route(design, layers, traffic, labels, k, noise, ride, prices[k] + greed)
+        k, size = items[0], heap_pop(keys, items, size)
+        ride = weight * traffic.size[k]
+        slack += min(ride, prices[k])
+        most = min(prices[k] + greed, slack + ride + 2 * noise)  # the search adds about so much at random
+        paid = route(design, layers, traffic, labels, k, noise, ride + 1e-9, most)
+        slack -= paid if paid < np.inf else prices[k]
+        if slack < -1e-6:
+            return False
     sweep(design)
+    return True
 
 
-@subroutine
-def _relight(design: Design, layers: Layers, labels: Labels) -> bool:
+@lean_subroutine
+def _relight(design: Design, layers: Layers, labels: Labels, displaced: Array) -> bool:
     """Give a lightpath first choice of the fibres near its shortest path, and then reassign those that it displaced."""
-    lightpaths, (_, tail, head, length) = design.lightpaths, layers.fibres
-    installed = _installed(design)
+    lightpaths, (_, tail, head, length), seed = design.lightpaths, layers.fibres, labels.seed
     slot, worst = FREE, 1e-9
-    for other in installed:
+    for other in displaced[: _installed(design, displaced)]:
         excess = design.costs[other] - layers.subband_cost[0]
         excess -= layers.distance[lightpaths[other, SOURCE], lightpaths[other, TARGET]]
-        score = min(excess, 1.0) * np.random.random()
+        score = min(excess, 1.0) * draw(seed)
         if score > worst:
             slot, worst = int(other), score
     if slot == FREE:
         return False
     u, v = lightpaths[slot, SOURCE], lightpaths[slot, TARGET]
-    w, reach = _pick(lightpaths[slot, SUBBAND] + 1), layers.distance[u, v] * (1 + np.random.random() ** 3) + 1e-9
-    displaced = np.empty(len(installed), np.int64)
+    w, reach = _pick(seed, lightpaths[slot, SUBBAND] + 1), layers.distance[u, v] * (1 + draw(seed) ** 3) + 1e-9
     displaced[0], number = slot, 1
     darken(design, slot)
     for a in range(len(head)):
         other = design.owner[w, a]
         near = layers.distance[u, tail[a]] + length[a] + layers.distance[v, head[a]] <= reach
-        if other != FREE and np.random.random() < (0.8 if near else 2 / len(head)):
+        if other != FREE and draw(seed) < (0.8 if near else 2 / len(head)):
             darken(design, other)
-            index = 1 + _pick(number)
-            displaced[number] = displaced[index]
-            displaced[index] = other
+            place = 1 + _pick(seed, number)
+            displaced[number] = displaced[place]
+            displaced[place] = other
             number += 1
     for i in range(number):  # noqa: SIM110 (numba has no generators)
-        if not assign(design, layers, labels, displaced[i], np.float64(0)):
+        if not assign(design, layers, labels, displaced[i]):
             return False
     return True

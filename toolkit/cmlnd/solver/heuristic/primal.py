@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import partial
+from math import inf
 from threading import Lock
 
 from cmlnd._compiled import Array
-from cmlnd.solver.heuristic.annealer import HOT, Annealer
+from cmlnd.solver.heuristic.annealer import Annealer
 from cmlnd.solver.heuristic.wavelengths import Assigner
 from cmlnd.solver.network import Network
 from cmlnd.solver.run import Run
 
 _MOST_SHARE, _LEAST_SHARE = 0.7, 0.1  # for each second of the work on the bound
+_WIDE_GAP, _LONG_RUN = 0.1, 10_000_000  # after so many microseconds, such a gap earns the most
 _LEAST_TURN = 20_000  # microseconds
 _GUIDED_TURNS = 6  # between two long coolings
 
@@ -44,21 +46,20 @@ class Primal:
 
     def _spend(self, installed: Array, work: float, helpers: Executor | None) -> None:
         run, hope = self.run, min(1.0, (2 * self.last_success + 4 * self.size**3) / (self.moves + 1))
+        gap = float(1 - max(run.lower, 0) / run.upper) if 0 < run.upper < inf else 1.0
+        hope = max(hope, min(1.0, gap / _WIDE_GAP) * min(1.0, work / _LONG_RUN))
         self.credit += max(_LEAST_SHARE, _MOST_SHARE * hope) * (work - self.work)
         self.work = work
         while self.credit > 0 and not run.over:
-            before, effort = run.upper, self.annealers[0].effort
+            before, effort, moves = run.upper, self.annealers[0].effort, self.annealers[0].moves
             self.turn += 1
-            lap, guided = divmod(self.turn, _GUIDED_TURNS + 1)
-            if guided:
-                moves = min(self.annealers[0].brief_moves, 15 * self.size)
-                self._each(partial(Annealer.follow, installed=installed.reshape(self.nodes, -1), moves=moves), helpers)
+            if self.turn % (_GUIDED_TURNS + 1):
+                length = min(self.annealers[0].brief_moves, max(15 * self.size, self.moves // 200))
+                self._each(partial(Annealer.follow, installed=installed.reshape(self.nodes, -1), moves=length), helpers)
             else:
-                moves = min(1 + self.moves // 2, 5 * self.size**3)
-                hot, priced = HOT / (1 + (lap % 4 == 1)), lap % 2 == 0
-                self._each(partial(Annealer.cool, moves=moves, start=run.solution, hot=hot, priced=priced), helpers)
+                self._each(partial(Annealer.reheat, moves=min(self.moves // 4, 5 * self.size**3)), helpers)
             self.credit -= self.annealers[0].effort - effort + self._assign()
-            self.moves += moves
+            self.moves += self.annealers[0].moves - moves
             if run.upper < before:
                 self.last_success = self.moves
 

@@ -9,7 +9,7 @@ from cmlnd.solver.network import Network
 from cmlnd.solver.run import Run
 
 _EFFORT = 1_000_000  # microseconds
-_COOLINGS = 3
+_COOLINGS = 10
 
 
 def search(run: Run) -> None:
@@ -19,14 +19,14 @@ def search(run: Run) -> None:
     def work(stream: int) -> None:
         annealer, assigner = Annealer(run, network, stream), Assigner(run, network, stream)
         annealer.cool(annealer.first_moves, run.solution)
-        moves = 1 + min(1_000 * len(run.instance.demands), int(_EFFORT / annealer.move_cost)) // _COOLINGS
+        moves = 1 + min(3_000 * len(run.instance.demands), int(_EFFORT / annealer.move_cost)) // _COOLINGS
         for turn in count(1):
-            annealer.cool(moves, run.solution, priced=turn % 3 != 1)
+            annealer.reheat(moves)
             assigner.search(moves * annealer.move_cost / 4)
             if run.over or (turn == _COOLINGS and run.settings.time_limit is None):
                 return
             if turn >= _COOLINGS:
-                moves += moves // 3
+                moves += moves // 10
 
     with ThreadPoolExecutor(run.settings.threads) as pool:
         list(pool.map(work, range(run.settings.threads)))

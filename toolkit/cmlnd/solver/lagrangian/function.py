@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cmlnd._compiled import Array, lean_subroutine
-from cmlnd.solver.lagrangian.knapsack import best_load
+from cmlnd.solver.lagrangian.knapsack import best_load, new_table
 from cmlnd.solver.network import Fibres, Traffic, dijkstra
 
 MAX_SUM = 2**50  # floats hold whole numbers up to 2^53, and fixing takes differences of several sums
@@ -75,11 +75,16 @@ class Work(NamedTuple):
     reduced_last: Array  # likewise: the last fibre of that path
     reals: Array  # scratch: Dijkstra's keys, and costs by subband
     wholes: Array  # scratch: Dijkstra's or the knapsack's items, those taken, and their profits
+    table: Array  # scratch: the knapsack's
 
 
 def new_work(problem: Problem, with_bonus: bool) -> Work:
     (nodes, sites), demands, fibres = problem.distance.shape, len(problem.traffic.size), len(problem.fibres.cost)
-    arcs, layers = nodes * nodes, min(len(problem.subband_cost), DUALISED_SUBBANDS)
+    # A multiplier gains nothing on a subband that is as cheap as one that has none.
+    arcs, layers = (
+        nodes * nodes,
+        sum(problem.subband_cost < min(problem.subband_cost[DUALISED_SUBBANDS:], default=np.inf)),
+    )
     longest = max(demands, fibres, len(problem.subband_cost)) + 1
     return Work(
         counts=np.zeros(arcs + 2 * nodes + 1, np.int64),
@@ -103,6 +108,7 @@ def new_work(problem: Problem, with_bonus: bool) -> Work:
         reduced_last=np.zeros((layers, nodes, sites), np.int32),
         reals=np.zeros((2, longest)),
         wholes=np.zeros((3, longest), np.int64),
+        table=new_table(demands, problem.traffic.room),
     )
 
 
@@ -121,31 +127,27 @@ def evaluate(problem: Problem, cuts: Cuts, box: Array, multipliers: Array, slope
     nodes, counts, next_cost, row_best = len(problem.distance), work.counts, work.next_cost, work.row_best
     out, total = nodes * nodes, len(counts) - 1
     value = _reset(problem, cuts, box, multipliers, slope, work)
-    for e in range(out):
-        while counts[e] < box[0, e]:
-            value += _advance(problem, cuts, box, multipliers, slope, work, e)
-    # Within nested bounds like these, taking the cheapest lightpath that is allowed is optimal.
     for u in range(nodes):
         row_best[u] = _cheapest(next_cost, u * nodes, nodes)
-        while counts[out + u] < box[0, out + u]:
-            if next_cost[row_best[u]] == np.inf:
+    # Within nested bounds like these, taking the cheapest lightpath that is allowed is optimal. One loop serves arcs,
+    # nodes and the total, since a subroutine with one caller is inlined.
+    for turn in range(out + nodes + 1):
+        index = turn if turn < out + nodes else total
+        while counts[index] < box[int(index == total), index]:
+            e = index if index < out else row_best[min(index - out, nodes - 1)]
+            cost = next_cost[e] if index < total else np.inf
+            for u in range(nodes if index == total else 0):
+                if next_cost[row_best[u]] < cost and counts[out + u] < box[1, out + u]:
+                    e, cost = row_best[u], next_cost[row_best[u]]
+            if cost >= 0 and counts[index] >= box[0, index]:
+                break
+            if cost == np.inf:
                 return np.inf
-            value += _advance(problem, cuts, box, multipliers, slope, work, row_best[u])
-            row_best[u] = _cheapest(next_cost, u * nodes, nodes)
-        if counts[out + u] > box[1, out + u]:
+            value += _advance(problem, cuts, box, multipliers, slope, work, e)
+            row_best[e // nodes] = _cheapest(next_cost, e // nodes * nodes, nodes)
+        if counts[index] > box[1, index]:
             return np.inf
-    while counts[total] < box[1, total]:
-        least, u = np.inf, -1
-        for source in range(nodes):
-            if next_cost[row_best[source]] < least and counts[out + source] < box[1, out + source]:
-                least, u = next_cost[row_best[source]], source
-        if least >= 0 and counts[total] >= box[0, total]:
-            break
-        if u < 0:
-            return np.inf
-        value += _advance(problem, cuts, box, multipliers, slope, work, row_best[u])
-        row_best[u] = _cheapest(next_cost, u * nodes, nodes)
-    return value if counts[total] <= box[1, total] else np.inf
+    return value
 
 
 @lean_subroutine
@@ -267,14 +269,14 @@ def _refine(problem: Problem, multipliers: Array, work: Work, e: int) -> None:
             profit[k] = work.old_profit[e, k]
         _, _, size, room = problem.traffic
         earned, critical, steps = best_load(
-            profit, size, room, work.loads[e], work.order[e], work.wholes[0], work.wholes[1]
+            profit, size, room, work.loads[e], work.order[e], work.wholes[0], work.wholes[1], work.table
         )
         work.price[e] = (
             0.0
             if critical < 0
             else min(profit[critical] // max(work.grid_size[critical], 1.0), earned // work.grid_size[demands])
         )
-        work.effort[0] += 50 * steps + 12 * demands
+        work.effort[0] += steps + 4 * demands
         work.load_cost[e] -= earned
         work.old_earnings[e] = earned
         assignment_cost = 0.0 if problem.paid[e] else problem.subband_cost[0] + problem.distance[u, v]

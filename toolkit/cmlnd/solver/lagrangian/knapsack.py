@@ -2,18 +2,29 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from cmlnd._compiled import Array, lean_subroutine
 
 #: A profit times a size fits in 64 bits.
 MAX_PROFIT, MAX_ROOM = 2**38, 2**24
+_MOST_TABULATED, _LANES = 255, 32  # a room that suits dynamic programming; a width that suits vector instructions
 _STEPS = 200
 _PATIENCE = 20  # steps, after which each further one accepts a bound that is a little more above the best load
 _TOLERANCE_BITS = 14
 
 
+def new_table(demands: int, room: int) -> Array:
+    """By the number of items and by capacity, after as many columns that no profit can make up for. Perhaps empty."""
+    width = (room // _LANES + 1) * _LANES if room <= _MOST_TABULATED else 0
+    table = np.zeros((demands + 1, 2 * width), np.int32)
+    table[:, :width] = -(2**31)
+    return table
+
+
 @lean_subroutine
 def best_load(
-    profit: Array, size: Array, room: int, load: Array, order: Array, items: Array, taken: Array
+    profit: Array, size: Array, room: int, load: Array, order: Array, items: Array, taken: Array, table: Array
 ) -> tuple[int, int, int]:
     """An upper bound on what fits in `room`, in integers. It is the optimum unless the knapsack is hard.
 
@@ -31,6 +42,8 @@ def best_load(
     load[0] = number
     if weight <= room:
         return total, -1, 0
+    if table.shape[1] and total < 2**31:
+        return _tabulate(profit, size, room, load, items, number, table)
     for i in range(number):  # by falling profit per size
         k, j = items[i], i
         while j and profit[items[j - 1]] * size[k] < profit[k] * size[items[j - 1]]:
@@ -67,7 +80,28 @@ def best_load(
         else:
             passed_over = max(passed_over, bound)
         if not depth:
-            return max(best, passed_over), critical, step
+            return max(best, passed_over), critical, 50 * step + 8 * len(order)
         depth -= 1
         i, free, value = taken[depth] + 1, free + size[items[taken[depth]]], value - profit[items[taken[depth]]]
-    return ceiling, critical, _STEPS
+    return ceiling, critical, 50 * _STEPS
+
+
+@lean_subroutine
+def _tabulate(
+    profit: Array, size: Array, room: int, load: Array, items: Array, number: int, table: Array
+) -> tuple[int, int, int]:
+    """The same by dynamic programming."""
+    width = table.shape[1] // 2
+    for i in range(number):
+        gain, without, beside = np.int32(profit[items[i]]), table[i, width:], table[i, width - size[items[i]] :]
+        row = table[i + 1, width:]
+        for c in range(width):
+            row[c] = max(without[c], np.int32(beside[c] + gain))
+    column, count, critical, its_profit, its_size = width + room, 0, -1, 0, 1
+    for i in range(number - 1, -1, -1):
+        k, needed = items[i], table[i + 1, column] != table[i, column]
+        load[count + 1], count, column = k, count + needed, column - needed * size[k]
+        if (not needed) * profit[k] * its_size > its_profit * size[k]:
+            critical, its_profit, its_size = k, profit[k], size[k]
+    load[0] = count
+    return int(table[number, width + room]), critical, number * (10 + width // 16)
