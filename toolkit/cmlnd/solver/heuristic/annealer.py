@@ -80,7 +80,7 @@ class Annealer:
                 return
 
     def reheat(self, moves: int) -> None:
-        """Cool the best design again, from a random temperature. The milder it is, the fewer of the `moves` it takes."""
+        """Cool the best design again, from a random temperature. A milder one takes fewer of the `moves`."""
         hot = WARM * (HOT / WARM) ** self.rng.random()
         self.cool(1 + int(moves * hot / HOT), self.run.solution, hot, priced=self.rng.random() < _PRICED_SHARE)
 

@@ -25,7 +25,7 @@ from cmlnd.solver.network import Network
 from cmlnd.solver.run import Run
 
 _MAX_COEFFICIENT = 2**12
-_FOREST_SETS, _FOREST_TRIES, _FOREST_NOISE = 3, 4, 0.1
+_FOREST_SETS, _FOREST_NOISE = 2, np.array([0, 0.1, 0.2, 0.4])[:, None, None]
 
 
 class Cut(NamedTuple):
@@ -107,9 +107,9 @@ class Separator:
     def _forests(self, installed: Array) -> Iterator[tuple[Cut, float]]:
         """Members in Y alone: each blocker that must pass between parts is counted once, on the right side."""
         nodes = self.network.roadms
-        for pairs, blockers in self.forest_sets:
-            noise = 1 + _FOREST_NOISE * self.rng.normal(size=(_FOREST_TRIES, nodes, nodes))
-            noise[0] = 1
+        first, others = self.forest_sets[:_FOREST_SETS], self.forest_sets[_FOREST_SETS:]
+        for pairs, blockers in first + ([others[self.rng.integers(len(others))]] if others else []):
+            noise = 1 + _FOREST_NOISE * self.rng.normal(size=(len(_FOREST_NOISE), nodes, nodes))
             for part, required in zip(*short_partitions((installed - blockers).reshape(nodes, nodes), pairs, noise)):
                 between = (part[:, None] != part).ravel()
                 rhs = min(int(required + blockers @ between), self.lightpaths + 1)
@@ -164,7 +164,7 @@ class Separator:
 
 
 def _forest_sets(network: Network) -> list[tuple[Array, Array]]:
-    """A few sets S, each of all the demands from some size up but their blockers: S's ends, and the blockers by arc."""
+    """Sets S of all demands from some size up but their blockers, the best first: S's ends, and blockers by arc."""
     (origin, destination, size, room), nodes = network.exact, network.roadms
     ends, found = np.column_stack([origin, destination]), {}
     sizes = np.unique(size[2 * size <= room])
@@ -174,6 +174,4 @@ def _forest_sets(network: Network) -> list[tuple[Array, Array]]:
             pairs = np.unique(ends[(size >= least) & ~blocks], axis=0)
             blockers = np.bincount(ends[blocks] @ [nodes, 1], minlength=nodes**2)
             found[number] = len(np.unique(pairs)) + number, pairs, blockers
-    return [
-        (pairs, blockers) for _, pairs, blockers in sorted(found.values(), key=lambda item: -item[0])[:_FOREST_SETS]
-    ]
+    return [(pairs, blockers) for _, pairs, blockers in sorted(found.values(), key=lambda item: -item[0])]
