@@ -94,6 +94,14 @@ def subroutine(function: Callable[..., Any], *, lean: bool = False) -> Any:
 lean_kernel, lean_subroutine = partial(kernel, lean=True), partial(subroutine, lean=True)
 
 
+@lean_subroutine
+def copy_first(source: Array, target: Array, number: int) -> None:
+    """Copy so many entries. Assigning a slice would allocate, and is slow to compile."""
+    old, new = target.flat, source.flat
+    for i in range(number):
+        old[i] = new[i]
+
+
 def is_cached() -> bool:
     return bool(_cached)
 

@@ -1,6 +1,6 @@
 """Text for people: messages, and users' words set in HTML or LaTeX so that they stay words."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from difflib import get_close_matches
 from html import escape
 from typing import Any
@@ -45,7 +45,9 @@ def excerpt(value: object, length: int = 60) -> str:
 
 
 def as_list(items: Any, what: str, example: str = "") -> list[Any]:
-    if isinstance(items, str | bytes | dict) or not isinstance(items, Iterable):
+    # A mapping would lose its values. A graph's view of its nodes is also a set, and stands for the nodes.
+    is_mapping = isinstance(items, Mapping) and not isinstance(items, Set)
+    if isinstance(items, str | bytes) or is_mapping or not isinstance(items, Iterable):
         raise InputError(f"{what} must be a list{example and f', as in {example}'}, not {excerpt(items)}")
     return list(items)
 

@@ -16,7 +16,7 @@ from cmlnd.solver.enumeration import listing as module
 from cmlnd.solver.enumeration.core import Core
 from cmlnd.solver.enumeration.listing import Listing
 from cmlnd.solver.enumeration.splitting import first_minor
-from cmlnd.solver.lagrangian import tree
+from cmlnd.solver.lagrangian import turns
 from cmlnd.solver.lagrangian.clashes import assignment_bound
 from cmlnd.solver.lagrangian.relaxation import Relaxation
 from cmlnd.solver.network import Network
@@ -138,7 +138,7 @@ def test_its_total_and_bound_hold_for_every_design(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_the_tree_agrees_with_compact_when_the_listing_has_most_turns(seed):
     instance = drawn(seed, 5, 8, [1, 2, 3, 4, 5, 10], transit=seed % 2)
-    with patch.object(tree, "_LISTING_SHARES", [(inf, 1e9)]), patch.object(module, "_KEPT", 1 + 5 * seed):
+    with patch.object(turns, "_SHARES", [(inf, 1e9)]), patch.object(module, "_KEPT", 1 + 5 * seed):
         assert answer(unaided(instance, threads=1 + seed % 3)) == answer(solve(instance, method="compact"))
 
 

@@ -32,7 +32,10 @@ class Traffic(NamedTuple):
 
     def within(self, most: int, *, up: bool = False) -> Traffic:
         """The same in 64 bits, with a room of at most `most`. Whatever fitted still does, unless sizes go `up`."""
-        room, sign = min(most, self.room), -1 if up else 1
+        return self.scaled(min(most, self.room), up=up)
+
+    def scaled(self, room: int, *, up: bool = False) -> Traffic:
+        sign = -1 if up else 1
         return self._replace(size=(sign * self.size * room // self.room * sign).astype(np.int64), room=room)
 
 

@@ -34,6 +34,7 @@ class Work(NamedTuple):
     load: Array
     tableau: Array
     basis: Array
+    lists: Array
     effort: Array  # one number: about the nanoseconds spent so far, counted in steps and not by the clock
 
 
@@ -50,6 +51,7 @@ def new_work(demand: Array, arcs: int) -> Work:
         load=np.zeros(arcs),
         tableau=np.zeros((1 + arcs + _ROUTINGS, arcs + 1)),
         basis=np.zeros(arcs, np.int64),
+        lists=np.zeros((4, arcs), np.int64),
         effort=np.zeros(1, np.int64),
     )
 
@@ -86,7 +88,7 @@ def may_carry(minor: Array, placed: int, arcs: int, work: Work) -> bool:
 @lean_subroutine
 def _is_overloaded(minor: Array, placed: int, arcs: int, work: Work) -> bool:
     """Whether the traffic times its distances passes the capacity times the lengths. Rules out positions likewise."""
-    traffic, distance, away, via, cost, best, _, _, _, _, _ = work
+    traffic, distance, away, via, cost, best, _, _, _, _, _, _ = work
     slack = 0.0
     for u in range(placed):
         for t in range(placed):
@@ -139,7 +141,7 @@ def _is_overloaded(minor: Array, placed: int, arcs: int, work: Work) -> bool:
 @lean_subroutine
 def _route(minor: Array, placed: int, arcs: int, work: Work) -> None:
     """The load of each arc on the shortest paths and in the best positions that were just found."""
-    traffic, distance, _, via, _, best, flow, load, _, _, _ = work
+    traffic, distance, _, via, _, best, flow, load, _, _, _, _ = work
     for e in range(arcs):
         load[e] = 0.0
     for u in range(placed):

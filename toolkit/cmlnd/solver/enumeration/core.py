@@ -9,6 +9,7 @@ import numpy as np
 
 from cmlnd._compiled import Array
 from cmlnd.solver.enumeration.congestion import HEAD, MAX_NODES, ROOM, TAIL, new_work
+from cmlnd.solver.enumeration.fibres import new_distances
 from cmlnd.solver.enumeration.routing import MAX_DEMANDS, new_routing
 from cmlnd.solver.enumeration.splitting import ABOUT, COST, grow
 from cmlnd.solver.lagrangian.objective import Objective
@@ -32,7 +33,7 @@ class Core:
         graph = nx.DiGraph(zip(origin[~alone].tolist(), destination[~alone].tolist()))
         parts: list[set[int]] = list(nx.weakly_connected_components(graph))
         demand = np.zeros((self.roadms, self.roadms))
-        on_grid = (size * ROOM // room).astype(np.int64)
+        on_grid = network.exact.scaled(ROOM).size
         np.add.at(demand, (origin[~alone], destination[~alone]), on_grid[~alone])
         sent, received = demand.sum(axis=1), demand.sum(axis=0)
         weight = np.maximum(sent, received) + 0.4 * np.minimum(sent, received)  # the order decides a factor of ten
@@ -52,7 +53,7 @@ class Core:
         self._unrouted = 0  # by how many the topologies without routes outnumber the others
 
         fibres, among = np.minimum(objective.problem.distance[:, : self.roadms], 2**45), np.ix_(self.nodes, self.nodes)
-        self.demand, self.fibres = demand[among], fibres[among]
+        self.demand, self.distances = demand[among], new_distances(fibres[among])
         self._direct = np.bincount(origin[alone] * self.roadms + destination[alone], minlength=self.roadms**2)
         self._direct_fibres = float(self._direct @ fibres.ravel())
 
@@ -63,7 +64,7 @@ class Core:
         """
         stack, work = np.empty((STACK, *minors.shape[1:]), np.int64), new_work(self.demand, minors.shape[2])
         stack[: len(minors)], routing = minors, new_routing(self._demands)
-        tests = self.fibres, beyond - self._fixed_cost(cycles), work, routing, self._unrouted > 0
+        tests = self.distances, beyond - self._fixed_cost(cycles), work, routing, self._unrouted > 0
         left, done = grow(stack, len(minors), cycles, *tests, int(1000 * effort))
         self._unrouted += int(routing.tally[1]) - done
         effort = 100 + (work.effort[0] + routing.tally[0]) / 1000

@@ -21,6 +21,7 @@ Unlocked = Callable[[], AbstractContextManager[None]]
 _KEPT = 10_000  # topologies
 _TURN = 1_000, 25_000  # microseconds
 _CHECK = 2_000  # microseconds for a topology, at first sight
+_EARLY_SHARE = 0.1  # of the effort, for settling before the list is complete: a better design shortens the search
 _GROWTH = 30  # each further lightpath takes about so many times as long
 _DOUBT = 0.2  # that rule counts for as much as this share of the search, since the first branches are often the easiest
 
@@ -37,6 +38,7 @@ class Listing:
         self.cycles, self.found, self.effort = 0, False, 0.0
         self._given_up = len(core.nodes) < 2
         self._start = self._expected = 0.0  # the effort before this total, and that foreseen for it
+        self._settled = 0.0  # the effort of settling
         self._minors, self._lent = first_minor(len(core.nodes), 0), list[int]()
         self._topologies, self._settling = list[tuple[float, Array]](), list[float]()
         self._beyond, self._check = inf, float(_CHECK)  # topologies from this cost on are not kept
@@ -72,7 +74,8 @@ class Listing:
 
     def advance(self, unlocked: Unlocked) -> None:
         """Take a turn, most of it `unlocked` for other threads."""
-        if len(self._minors):
+        is_early = self._below(self.run.cutoff) and self._settled < _EARLY_SHARE * (self.effort - self._start)
+        if len(self._minors) and not is_early:
             self._grow(unlocked)
             return
         cost, arcs = self._topologies.pop(0)
@@ -80,6 +83,7 @@ class Listing:
         with unlocked():
             effort = self.settle(self.core.installed(arcs))
         self._settling.remove(cost)
+        self._settled += effort
         self.effort, self._check = self.effort + effort, self._check + (effort - self._check) / 50
 
     def _grow(self, unlocked: Unlocked) -> None:
@@ -98,7 +102,8 @@ class Listing:
             self._given_up = True
             return
         self._minors = np.concatenate([self._minors, left])
-        self._keep(whole)
+        if len(whole):
+            self._keep(whole)
         if not (len(self._minors) or self._lent or self.found):
             self.cycles += 1
             self._given_up = len(core.nodes) + self.cycles > MAX_ARCS

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from cmlnd._compiled import Array, lean_kernel, lean_subroutine
+from cmlnd._compiled import Array, copy_first, lean_kernel, lean_subroutine
 from cmlnd.solver.enumeration.congestion import HEAD, LENGTH, POSITIONS, TAIL, Work, may_carry
+from cmlnd.solver.enumeration.fibres import Distances, least_cost
 from cmlnd.solver.enumeration.routing import Routing, may_route
 
 #: The last line of a minor has the number of placed nodes, its share of the search out of WHOLE, and its fibres' cost.
@@ -26,7 +27,7 @@ def grow(
     stack: Array,
     size: int,
     cycles: int,
-    fibres: Array,
+    distances: Distances,
     beyond: float,
     work: Work,
     routing: Routing,
@@ -36,14 +37,14 @@ def grow(
     """Replace the top minor by its children, until the stack is empty or half full, or the effort reaches `until`.
 
     Whole topologies go to the far end of the stack, before its last row. Only they are tested for whole routes, unless
-    `route_all`. `fibres` has the cost of the path between each two nodes, and a minor is dropped if its paths must cost
-    `beyond`. Returns how many minors there are at each end; the first is negative if a minor has too many children.
+    `route_all`. A minor is dropped if its fibre paths must cost `beyond`. Returns how many minors there are at each
+    end; the first is negative if a minor has too many children.
     """
     free = len(stack) - 1
     parent = stack[free]
     while size and work.effort[0] + routing.tally[0] < until and 2 * (free - size) > len(stack):
         size -= 1
-        _copy(stack[size], parent)
+        copy_first(stack[size], parent, parent.size)
         first, v = size, parent[ABOUT, PLACED]
         for position in range(2 * v):
             splits, loops = parent[POSITIONS, v] >> position & 1, np.int64(0)
@@ -59,15 +60,15 @@ def grow(
                 work.effort[0] += 30
                 if not _split(parent, child, v - 1 + cycles, position, loops, moved):
                     continue
-                whole = v + 1 == len(fibres)
-                cost = _least_cost(child, v + 1, v + cycles, fibres, work) if whole or beyond < np.inf else 0.0
+                whole = v + 1 == len(distances.direct)
+                cost = least_cost(child, v + 1, v + cycles, distances, work) if whole or beyond < np.inf else 0.0
                 if cost >= beyond or not may_carry(child, v + 1, v + cycles, work):
                     continue
                 if (whole or route_all) and not may_route(child, v + 1, v + cycles, routing):
                     continue
                 if whole:
                     child[ABOUT, COST], free = cost, free - 1
-                    _copy(child, stack[free])
+                    copy_first(child, stack[free], child.size)
                 else:
                     size += 1
         for i in range(first, size):
@@ -110,36 +111,3 @@ def _split(parent: Array, child: Array, arcs: int, position: int, loops: int, mo
         child[POSITIONS, other] = positions | 0b11 << 2 * v if positions >> 2 * u & 0b11 else positions
     child[ABOUT, PLACED], child[ABOUT, SHARE] = v + 1, parent[ABOUT, SHARE]
     return True
-
-
-@lean_subroutine
-def _least_cost(minor: Array, placed: int, arcs: int, fibres: Array, work: Work) -> float:
-    """A bound on the fibres of its topologies, in which a tree joins each node to its earlier neighbours.
-
-    A tree on three nodes costs at least half the way round them. A node with one arc in and one out that both sends
-    and receives lies on the path between its neighbours. A whole topology with a loop costs infinitely much.
-    """
-    total, whole = 0.0, placed == len(fibres)
-    work.effort[0] += placed * arcs
-    for u in range(placed):
-        star, tree, degree, sent, received = 0.0, 0.0, 0, 0.0, 0.0
-        for e in range(arcs):
-            degree += (minor[TAIL, e] == u) + (minor[HEAD, e] == u)
-            if max(minor[TAIL, e], minor[HEAD, e]) == u:
-                s = min(minor[TAIL, e], minor[HEAD, e])
-                star += np.inf if whole and s == u else fibres[u, s]
-                for other in range(e + 1):
-                    if max(minor[TAIL, other], minor[HEAD, other]) == u:
-                        t = min(minor[TAIL, other], minor[HEAD, other])
-                        tree = max(tree, (fibres[u, s] + fibres[s, t] + fibres[t, u]) / 2)
-        for t in range(placed if degree == 2 and star > tree else 0):
-            sent, received = sent + work.traffic[u, 2 * t], received + work.traffic[u, 2 * t + 1]
-        total += star if whole or (sent and received) else tree
-    return total
-
-
-@lean_subroutine
-def _copy(source: Array, target: Array) -> None:
-    for line in range(len(source)):
-        for i in range(source.shape[1]):
-            target[line, i] = source[line, i]

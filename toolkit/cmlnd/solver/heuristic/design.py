@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cmlnd._compiled import Array, lean_subroutine
+from cmlnd._compiled import Array, copy_first, lean_subroutine
 from cmlnd.solver.network import Fibres, Traffic
 
 # The columns of `Design.lightpaths`. A slot whose SUBBAND is FREE holds no lightpath.
@@ -51,20 +51,13 @@ def empty_design(layers: Layers, demands: int) -> Design:
 def copy_design(source: Design, target: Design, demands: Array) -> None:
     """Their routes may differ only for these `demands`."""
     slots = max(source.used[0], target.used[0])
-    _copy(source.costs, target.costs, slots)
-    _copy(source.lightpaths, target.lightpaths, slots * source.lightpaths.shape[1])
-    _copy(source.owner, target.owner, max(source.used[1], target.used[1]) * source.owner.shape[1])
+    copy_first(source.costs, target.costs, slots)
+    copy_first(source.lightpaths, target.lightpaths, slots * source.lightpaths.shape[1])
+    copy_first(source.owner, target.owner, max(source.used[1], target.used[1]) * source.owner.shape[1])
     target.used[0], target.used[1] = source.used[0], source.used[1]
     for k in demands:
         for hop in range(source.routes[k, 0] + 1):
             target.routes[k, hop] = source.routes[k, hop]
-
-
-@lean_subroutine
-def _copy(source: Array, target: Array, number: int) -> None:
-    old, new = target.flat, source.flat
-    for i in range(number):
-        old[i] = new[i]
 
 
 @lean_subroutine
