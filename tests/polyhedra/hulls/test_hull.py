@@ -4,6 +4,7 @@ import threading
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
+from types import MappingProxyType
 
 import numpy as np
 import pandas as pd
@@ -281,6 +282,7 @@ def test_point_sets():
         (([[0, "a"]],), "must be a number"),
         (([[0, float("nan")]],), "finite"),
         (([0, 1],), "point 1 must be a list"),
+        (([MappingProxyType({0: 1, 1: 0})],), "point 1 must be a list"),
         (([],), "needs the names"),
         (([[0, 1]], ["a"]), "1 name for 2 variables"),
         (([[0, 1]], ["a", "a"]), "listed twice"),

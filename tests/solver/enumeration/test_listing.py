@@ -33,7 +33,8 @@ def drawn(seed, nodes, demands, sizes, transit=0):
     rng, names = np.random.default_rng(seed), "ABCDEFG"[: nodes + transit]
     pairs = [(names[rng.integers(i)], names[i])[:: rng.choice([1, -1])] for i in range(1, nodes)]
     pairs += [rng.choice(list(names[:nodes]), 2, replace=False) for _ in range(demands - len(pairs))]
-    links = [(u, v, rng.integers(6)) for u, v in combinations(names, 2) if ord(v) == ord(u) + 1 or rng.random() < 0.4]
+    fibres = [(u, v) for u, v in combinations(names, 2) if ord(v) == ord(u) + 1 or rng.random() < 0.4]
+    links = [(u, v, rng.integers(seed % 3, 6)) for u, v in fibres]
     return Instance(list(names), links, [(u, v, rng.choice(sizes)) for u, v in pairs], ROOM, [6, 9, 9])
 
 
@@ -105,7 +106,7 @@ def test_a_planted_topology_is_listed(seed):
         if ends[0] != ends[1] and all(free[e] >= size * walk.count(e) for e in walk):
             demands.append((*ends, size))
             free = [room - size * walk.count(e) for e, room in enumerate(free)]
-    links = [(u, v, rng.integers(9)) for u, v in combinations(range(8), 2)]
+    links = [(u, v, rng.integers(9) + 2 * (seed % 4)) for u, v in combinations(range(8), 2)]
     _, _, core = prepared(Instance(range(8), links, demands, ROOM, [6, 9, 9]))
     problem, core._unrouted = core.objective.problem, 10**9 * (seed % 2)
     cost = sum(problem.subband_cost[0] + problem.distance[arc] for arc in arcs)

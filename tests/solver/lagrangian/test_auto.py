@@ -113,6 +113,14 @@ def test_the_lagrangian_is_exact_at_the_largest_multipliers(instance, seed):
     assert relaxed._ascend(state, objective, cuts, multipliers.astype(float), 0) == objective.cost(value)
 
 
+@pytest.mark.parametrize("costs", [[2] * 17, [2] + [5] * 16])
+def test_subbands_as_cheap_as_the_last_need_no_multipliers(costs):
+    demands = [("A", "C", 6), ("A", "C", 7), ("A", "B", 4), ("B", "C", 6), ("B", "D", 3), ("A", "D", 9)]
+    instance = Instance(list("ABCD"), [("A", "B", 1), ("B", "C", 2), ("C", "D", 1), ("A", "D", 9)], demands, 10, costs)
+    assert len(relaxation.Relaxation(Run(instance, Settings()), Network(instance)).work.length) == (costs[1] > 2)
+    assert answer(unaided(instance)) == answer(solve(instance, method="compact"))
+
+
 @given(strategies.instances())
 def test_leaving_demands_out_of_the_bound_loses_nothing(instance):
     with patch.object(relaxation, "_MAX_DEMANDS", 4):

@@ -185,8 +185,10 @@ def _look_ahead(
                 from_roadm[u], queue[size], size = from_roadm[v] + ride, u, size + 1
             slot = labels.following[TARGET, slot]
             labels.effort[0] += 12
+    another = ride + layers.subband_cost[0]  # a new lightpath, to which a ride may lead from anywhere
     for v in range(len(toll)):
-        from_roadm[v] = min(from_roadm[v], ride + layers.subband_cost[0] + from_fibre[v])
+        from_roadm[v] = min(from_roadm[v], another)
+        from_fibre[v] = min(from_fibre[v], another if most_load >= 0 else np.inf)
 
 
 @lean_subroutine

@@ -80,11 +80,9 @@ class Work(NamedTuple):
 
 def new_work(problem: Problem, with_bonus: bool) -> Work:
     (nodes, sites), demands, fibres = problem.distance.shape, len(problem.traffic.size), len(problem.fibres.cost)
-    # A multiplier gains nothing on a subband that is as cheap as one that has none.
-    arcs, layers = (
-        nodes * nodes,
-        sum(problem.subband_cost < min(problem.subband_cost[DUALISED_SUBBANDS:], default=np.inf)),
-    )
+    # A multiplier gains nothing on a subband that is as dear as one without a multiplier.
+    plain = min(problem.subband_cost[DUALISED_SUBBANDS:], default=np.inf)
+    arcs, layers = nodes * nodes, np.count_nonzero(problem.subband_cost < plain)
     longest = max(demands, fibres, len(problem.subband_cost)) + 1
     return Work(
         counts=np.zeros(arcs + 2 * nodes + 1, np.int64),
@@ -268,7 +266,7 @@ def _refine(problem: Problem, multipliers: Array, work: Work, e: int) -> None:
             work.old_profit[e, k] = max(there[k] - here[k] + (work.bonus[e, k] if len(work.bonus) else 0.0), 0.0)
             profit[k] = work.old_profit[e, k]
         _, _, size, room = problem.traffic
-        earned, critical, steps = best_load(
+        earned, critical, effort = best_load(
             profit, size, room, work.loads[e], work.order[e], work.wholes[0], work.wholes[1], work.table
         )
         work.price[e] = (
@@ -276,7 +274,7 @@ def _refine(problem: Problem, multipliers: Array, work: Work, e: int) -> None:
             if critical < 0
             else min(profit[critical] // max(work.grid_size[critical], 1.0), earned // work.grid_size[demands])
         )
-        work.effort[0] += steps + 4 * demands
+        work.effort[0] += effort + 4 * demands
         work.load_cost[e] -= earned
         work.old_earnings[e] = earned
         assignment_cost = 0.0 if problem.paid[e] else problem.subband_cost[0] + problem.distance[u, v]

@@ -8,14 +8,15 @@ from cmlnd._compiled import Array, lean_subroutine
 
 #: A profit times a size fits in 64 bits.
 MAX_PROFIT, MAX_ROOM = 2**38, 2**24
-_MOST_TABULATED, _LANES = 255, 32  # a room that suits dynamic programming; a width that suits vector instructions
+_MOST_TABULATED = 255  # in a larger room, branch-and-bound is quicker than dynamic programming
+_LANES = 32  # vector instructions are quickest on a multiple of so many numbers
 _STEPS = 200
 _PATIENCE = 20  # steps, after which each further one accepts a bound that is a little more above the best load
 _TOLERANCE_BITS = 14
 
 
 def new_table(demands: int, room: int) -> Array:
-    """By the number of items and by capacity, after as many columns that no profit can make up for. Perhaps empty."""
+    """For the best profit by number of items and capacity, which may be negative. Empty if the room is too large."""
     width = (room // _LANES + 1) * _LANES if room <= _MOST_TABULATED else 0
     table = np.zeros((demands + 1, 2 * width), np.int32)
     table[:, :width] = -(2**31)
@@ -28,9 +29,9 @@ def best_load(
 ) -> tuple[int, int, int]:
     """An upper bound on what fits in `room`, in integers. It is the optimum unless the knapsack is hard.
 
-    Also returns the first demand that did not fit (−1 if all do), and the steps taken. `load` gets a count and then
-    the demands of the best load found. `order` has all demands, and is quickest if it is the last call's. The other
-    arrays are room to work in.
+    Also returns a demand that just did not fit (−1 if all do), and about the nanoseconds taken. `load` gets a count and
+    then the demands of the best load found. `order` has all demands, and is quickest if it is the last call's. The
+    other arrays are room to work in.
     """
     number, others, total, weight = 0, 0, 0, 0
     for k in order:
