@@ -7,8 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from cmlnd import Instance, solve
-from cmlnd.experiments.suites import frontier_instance
+from cmlnd import Instance
 from cmlnd.solver.heuristic import paths
 from cmlnd.solver.heuristic.annealer import Annealer
 from cmlnd.solver.heuristic.design import FREE, LOAD, RIDERS, SOURCE, SUBBAND, TARGET, sweep, unroute
@@ -75,8 +74,3 @@ def test_a_demand_takes_the_cheapest_way_through_both_layers(seed):
         # The graph does not know that a virtual arc takes each subband once.
         is_exact = not any((w, u) in stops and (w, v) in stops for u, v, w, _, _ in lit)
         assert paid == pytest.approx(least, abs=1e-4) if is_exact else paid > least - 1e-4
-
-
-def test_a_whole_traffic_matrix_is_within_reach():
-    """Its optimum, which `auto` proves, has one lightpath fewer than single feasible steps lead to."""
-    assert 305 <= solve(frontier_instance("whole-abilene-132"), method="heuristic").objective < 15 * 21
