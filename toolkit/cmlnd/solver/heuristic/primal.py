@@ -21,7 +21,10 @@ _GUIDED_TURNS = 6  # between two long coolings
 
 
 class Primal:
-    def __init__(self, run: Run, network: Network) -> None:
+    """A `persistent` one keeps its share while the gap stays wide. That would only slow a search on small instances."""
+
+    def __init__(self, run: Run, network: Network, *, persistent: bool = False) -> None:
+        self.persistent = persistent
         self.run, self.nodes, self.size = run, network.roadms, len(run.instance.demands)
         self.annealers = [Annealer(run, network, i) for i in range(run.settings.threads)]
         self.assigner = Assigner(run, network)
@@ -46,8 +49,9 @@ class Primal:
 
     def _spend(self, installed: Array, work: float, helpers: Executor | None) -> None:
         run, hope = self.run, min(1.0, (2 * self.last_success + 4 * self.size**3) / (self.moves + 1))
-        gap = float(1 - max(run.lower, 0) / run.upper) if 0 < run.upper < inf else 1.0
-        hope = max(hope, min(1.0, gap / _WIDE_GAP) * min(1.0, work / _LONG_RUN))
+        if self.persistent:
+            gap = float(1 - max(run.lower, 0) / run.upper) if 0 < run.upper < inf else 1.0
+            hope = max(hope, min(1.0, gap / _WIDE_GAP) * min(1.0, work / _LONG_RUN))
         self.credit += max(_LEAST_SHARE, _MOST_SHARE * hope) * (work - self.work)
         self.work = work
         while self.credit > 0 and not run.over:

@@ -34,7 +34,8 @@ def search(run: Run) -> None:
 
 
 def _search(relaxation: Relaxation, helpers: Executor | None) -> None:
-    run, primal, root = relaxation.run, Primal(relaxation.run, relaxation.network), relaxation.root()
+    run, root = relaxation.run, relaxation.root()
+    primal = Primal(run, relaxation.network, persistent=True)
 
     def report(state: State) -> None:
         run.bound(state.bound)
