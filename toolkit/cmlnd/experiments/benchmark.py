@@ -106,7 +106,8 @@ def _measure(instance: Instance, solver: str, time_limit: float) -> Timing:
             instance.name, solver, result.status, result.objective, result.lower_bound, seconds, first, _peak()
         )
     ended, *bounds, seconds = peers[solver](instance, time_limit)
-    upper, lower = (value if isfinite(value) and abs(value) < 1e20 else None for value in bounds)
+    # A peer's last digits are rounding errors, as in 318.99999999999994.
+    upper, lower = (float(f"{value:.9g}") if isfinite(value) and abs(value) < 1e20 else None for value in bounds)
     status = [["unknown", "feasible"], ["infeasible", "optimal"]][ended][upper is not None]
     return Timing(instance.name, solver, status, upper, lower, min(seconds, time_limit), None, _peak())
 
