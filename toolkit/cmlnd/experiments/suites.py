@@ -61,9 +61,9 @@ SUITES = {
         *("whole-nobel-germany-121", "whole-nobel-us-91", "whole-pdh-24"),
     ],
     "fresh-frontier": [
-        *("hubs-atlanta-20", "hubs-janos-us-30", "km-atlanta-20", "km-france-30"),
-        *("rates-atlanta-30", "rates-dfn-gwin-20", "scarce-dfn-gwin-30", "scarce-ta1-30"),
-        *("small-atlanta-15", "small-dfn-gwin-20", "top-ta1-25", "whole-sun-67"),
+        *("hubs-dfn-gwin-20", "hubs-ta1-30", "km-dfn-gwin-20", "km-ta1-30"),
+        *("rates-france-30", "rates-ta1-20", "scarce-atlanta-20", "small-france-20"),
+        *("small-ta1-15", "top-dfn-gwin-25", "whole-atlanta-210", "whole-dfn-gwin-110"),
     ],
 }
 
