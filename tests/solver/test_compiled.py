@@ -69,7 +69,7 @@ def test_a_solve_compiles_and_loads_nothing_on_its_clock():
 def test_a_subroutine_serves_python_and_kernels_with_any_numba(known, monkeypatch, tmp_path, no_kernels):
     monkeypatch.setattr(caching.config, "CACHE_DIR", str(tmp_path))
     monkeypatch.setattr(compiled, "_LAST_KNOWN_NUMBA", known)
-    monkeypatch.setitem(globals(), "triple", compiled.lean_subroutine(lambda number: 3 * number))
+    monkeypatch.setitem(globals(), "triple", compiled.subroutine(lambda number: 3 * number))
     assert compiled.kernel(lambda number: triple(number) + 1)(2) == 7 == triple(2) + 1  # noqa: F821
 
 

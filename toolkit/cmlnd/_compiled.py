@@ -1,7 +1,7 @@
 """The decorators that compile inner loops with numba, and the cache of what they compiled.
 
 Python calls a *kernel*. A *subroutine* is compiled into the kernels that call it, and is plain Python to other callers.
-If either is *lean* it allocates nothing, and need not count references to its arrays, which would halve its speed.
+Subroutines and *lean* kernels allocate nothing, and need not count references to arrays, which would halve their speed.
 """
 
 from collections.abc import Callable
@@ -23,7 +23,7 @@ _LAST_KNOWN_NUMBA = 0, 68  # the classes below rest on numba's internals, so a l
 
 _cached: list[Any] = []
 _subroutines: list[Any] = []  # their types hold them only weakly
-_sources = {Path(__file__)}
+_sources: set[Path] = set()
 
 
 class _LinkedOnly(JITCodeLibrary):
@@ -83,18 +83,18 @@ def kernel(function: Callable[..., Any], *, lean: bool = False) -> Any:
     return compiled
 
 
-def subroutine(function: Callable[..., Any], *, lean: bool = False) -> Any:
+lean_kernel = partial(kernel, lean=True)
+
+
+def subroutine(function: Callable[..., Any]) -> Any:
     _sources.add(Path(getfile(function)))
-    compiled = njit(function, pipeline_class=_SubroutineCompiler, no_cpython_wrapper=True, _nrt=not lean, **_OPTIONS)
+    compiled = njit(function, pipeline_class=_SubroutineCompiler, no_cpython_wrapper=True, _nrt=False, **_OPTIONS)
     _subroutines.append(compiled)
     function._numba_type_ = typeof(compiled)  # type: ignore[attr-defined]
     return function
 
 
-lean_kernel, lean_subroutine = partial(kernel, lean=True), partial(subroutine, lean=True)
-
-
-@lean_subroutine
+@subroutine
 def copy_first(source: Array, target: Array, number: int) -> None:
     """Copy so many entries. Assigning a slice would allocate, and is slow to compile."""
     old, new = target.flat, source.flat

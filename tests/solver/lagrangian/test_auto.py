@@ -211,9 +211,9 @@ def test_a_users_cuts_keep_the_optimum(cuts, instance):
 
 def test_a_users_cut_raises_the_bound_and_is_counted():
     instance = cmlnd.sndlib("pdh", demands=10, seed=1)
-    plain, cut = solve(instance, node_limit=1), solve(instance, node_limit=1, cuts=[cmlnd.Forest])
-    assert plain.root_bound + 1 < cut.root_bound <= 215
-    assert cut.trace["cuts:forest"].iloc[-1] > 0
+    plain, cut = ([solve(instance, node_limit=1, seed=s, cuts=cuts) for s in range(4)] for cuts in ([], [cmlnd.Forest]))
+    assert min(result.root_bound for result in plain) + 1 < min(result.root_bound for result in cut) <= 215
+    assert cut[0].trace["cuts:forest"].iloc[-1] > 0
 
 
 @pytest.mark.parametrize("cut", [Clique, Clique(("A", "B"), 1, {1, 2})])

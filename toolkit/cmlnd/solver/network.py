@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cmlnd._compiled import Array, lean_kernel, lean_subroutine
+from cmlnd._compiled import Array, lean_kernel, subroutine
 from cmlnd.exact.numbers import common_unit
 from cmlnd.problem import Instance, Lightpath, Solution
 
@@ -100,7 +100,7 @@ class Network:
         return Solution(self.instance, paths, rides)
 
 
-@lean_subroutine
+@subroutine
 def heap_push(keys: Array, items: Array, size: int, key: float, item: int) -> int:
     i = size
     while i and keys[(i - 1) >> 1] > key:
@@ -110,7 +110,7 @@ def heap_push(keys: Array, items: Array, size: int, key: float, item: int) -> in
     return size + 1
 
 
-@lean_subroutine
+@subroutine
 def heap_pop(keys: Array, items: Array, size: int) -> int:
     """Remove the least entry, which is at index 0, and return the new size."""
     size -= 1
@@ -141,7 +141,7 @@ def _from_each(fibres: Fibres, length: Array, distance: Array, last: Array, keys
         dijkstra(fibres, length, source, distance[source], last[source], keys, items)
 
 
-@lean_subroutine
+@subroutine
 def dijkstra(
     fibres: Fibres, length: Array, source: int, distance: Array, last: Array, keys: Array, items: Array
 ) -> None:

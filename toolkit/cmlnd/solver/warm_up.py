@@ -85,6 +85,7 @@ def _first_half(forest: bool) -> None:
     run, network = _example()
     relaxation = Relaxation(run, network)
     relaxation.cut(relaxation.root())
+    Assigner(run, network).search(1)
     if forest:
         list(Forest.separate((space := Space(run.instance)).point(np.full(space.size, 0.1))))
 
@@ -93,7 +94,6 @@ def _second_half() -> None:
     run, network = _example()
     core = Core(network, Objectives(run, network, network.safe, 1).get(Scale(run.unit)))
     core.grow(first_minor(len(core.nodes), 0), 0, np.inf, 1)
-    Assigner(run, network).search(1)
     Annealer(run, network).follow(1 - np.eye(3), 1)
 
 

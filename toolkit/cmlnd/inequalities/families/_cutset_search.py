@@ -4,40 +4,50 @@ from __future__ import annotations
 
 import numpy as np
 
-from cmlnd._compiled import Array, kernel, subroutine
+from cmlnd._compiled import Array, lean_kernel, subroutine
+from cmlnd._random import draw, new_seed
 
 MIN_VIOLATION = 0.02
 
 
-@kernel
 def promising_sides(
-    installed: Array, origin: Array, destination: Array, weights: Array, seed: int
+    installed: Array, origin: Array, destination: Array, weights: Array, rng: np.random.Generator
 ) -> tuple[Array, Array]:
     """Sides T, by local search, where `installed` across the cut is short of the weights' bound; and by how much."""
-    np.random.seed(seed)
-    nodes, functions = len(installed), weights.shape[1]
-    starts, steps = 2 * nodes, min(nodes, 12) + 4
-    sides, shortfall = np.zeros((starts * steps, nodes), np.bool_), np.zeros(starts * steps)
-    found = 0
+    nodes, steps = len(installed), min(len(installed), 12) + 4
     # Column 0 is for the installed subbands, column 1 counts demands, and the rest are their weights.
-    across = np.zeros((nodes, nodes, functions + 2))
-    for u in range(nodes):
-        for v in range(nodes):
-            across[u, v, 0] = installed[u, v]
+    across = np.zeros((nodes, nodes, weights.shape[1] + 2))
+    across[:, :, 0] = installed
+    sides, shortfall = np.empty((2 * nodes, steps, nodes), np.bool_), np.zeros((2 * nodes, steps))
+    room = np.empty((nodes + 1, across.shape[2])), np.empty((2, nodes), np.int64)
+    _search(across, origin, destination, weights, sides, shortfall, *room, new_seed(rng))
+    return sides[shortfall > 0], shortfall[shortfall > 0]
+
+
+@lean_kernel
+def _search(
+    across: Array,
+    origin: Array,
+    destination: Array,
+    weights: Array,
+    sides: Array,
+    shortfall: Array,
+    sums: Array,
+    by_node: Array,
+    seed: Array,
+) -> None:
+    (starts, steps, nodes), functions = sides.shape, weights.shape[1]
     for k in range(len(weights)):
         across[origin[k], destination[k], 1] += 1
         for f in range(functions):
             across[origin[k], destination[k], f + 2] += weights[k, f]
-    change, cut = np.empty((nodes, functions + 2)), np.empty(functions + 2)
-    inside, moved = np.empty(nodes, np.bool_), np.empty(nodes, np.int64)
+    change, cut, inside, moved = sums[:nodes], sums[nodes], by_node[0], by_node[1]
     for start in range(starts):
         # Grow either the side or its complement; `change[v]` is what v adds to the cut by being inside.
         outward = start < nodes
-        inside[:] = not outward
-        cut[:] = 0.0
-        change[:] = 0.0
-        moved[:] = -steps
+        sums[:] = 0.0
         for v in range(nodes):
+            inside[v], moved[v] = not outward, -steps
             for u in range(nodes):
                 for f in range(functions + 2):
                     change[v, f] += across[v, u, f] if outward else -across[u, v, f]
@@ -55,23 +65,21 @@ def promising_sides(
             short = _needed(cut, change[v], 0.0)[0] - cut[0]
             if short > MIN_VIOLATION:
                 for u in range(nodes):
-                    sides[found, u] = inside[u]
-                shortfall[found] = short
-                found += 1
+                    sides[start, step, u] = inside[u]
+                shortfall[start, step] = short
             best, v = -np.inf, -1
             for u in range(nodes):
                 after = members + (-1 if inside[u] == outward else 1)
                 if step - moved[u] >= 3 and 0 < after < nodes:
                     sign = -1.0 if inside[u] else 1.0
                     whole, fraction = _needed(cut, change[u], sign)
-                    score = 0.7 * whole + 0.3 * fraction - cut[0] - sign * change[u, 0] + 0.1 * np.random.random()
+                    score = 0.7 * whole + 0.3 * fraction - cut[0] - sign * change[u, 0] + 0.1 * draw(seed)
                     if whole == 0:
                         score -= 1
                     if score > best:
                         best, v = score, u
             if v < 0:
                 break
-    return sides[:found], shortfall[:found]
 
 
 @subroutine

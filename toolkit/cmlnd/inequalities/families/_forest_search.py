@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cmlnd._compiled import Array, kernel, lean_subroutine
+from cmlnd._compiled import Array, kernel, subroutine
 
 _ZERO = 1e-10
 
@@ -59,7 +59,7 @@ def short_partitions(weights: Array, pairs: Array, noise: Array) -> tuple[Array,
     return parts, required
 
 
-@lean_subroutine
+@subroutine
 def _merge(weights: Array, pairs: Array, best_part: Array, work: Array) -> float:
     """The least slack met while merging the two parts that gain most."""
     nodes, part, is_end, total, best = len(weights), work[0], work[1], 0.0, np.inf
@@ -98,7 +98,7 @@ def _merge(weights: Array, pairs: Array, best_part: Array, work: Array) -> float
             pairs[k, 0], pairs[k, 1] = part[pairs[k, 0]], part[pairs[k, 1]]
 
 
-@lean_subroutine
+@subroutine
 def _required(pairs: Array, leader: Array, depth: Array) -> int:
     """The edges of a spanning forest of `pairs`, and one more for each of its trees that has a directed cycle."""
     for u in range(len(leader)):
@@ -121,7 +121,7 @@ def _required(pairs: Array, leader: Array, depth: Array) -> int:
     return required + cycles
 
 
-@lean_subroutine
+@subroutine
 def _leader(leader: Array, node: int) -> int:
     while leader[node] != node:
         node = leader[node]

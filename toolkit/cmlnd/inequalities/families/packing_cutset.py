@@ -106,7 +106,8 @@ class PackingCutset(Inequality):
         one, installed = np.eye(len(nodes), dtype=bool), np.zeros((len(nodes), len(nodes)))
         installed[*arcs.T] = y
         small = (one[:, None] | one)[np.triu_indices(len(nodes))]
-        short_of_subbands, _ = promising_sides(installed, origin, destination, packing_weights(sizes, room), 0)
+        weights, rng = packing_weights(sizes, room), np.random.default_rng(0)
+        short_of_subbands, _ = promising_sides(installed, origin, destination, weights, rng)
         sides = np.vstack([small, ~small, short_of_subbands])
         found = []
         for side in {side.tobytes(): side for side in sides}.values():

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cmlnd._compiled import Array, lean_subroutine
+from cmlnd._compiled import Array, subroutine
 
 #: The lines of a minor. The first three are by arc. POSITIONS has a bit set for each that a node may still take.
 TAIL, HEAD, LENGTH, POSITIONS = range(4)
@@ -56,7 +56,7 @@ def new_work(demand: Array, arcs: int) -> Work:
     )
 
 
-@lean_subroutine
+@subroutine
 def may_carry(minor: Array, placed: int, arcs: int, work: Work) -> bool:
     """False if some lengths prove that it cannot. Otherwise the busy arcs are left long, as a start for its children.
 
@@ -85,7 +85,7 @@ def may_carry(minor: Array, placed: int, arcs: int, work: Work) -> bool:
     return True
 
 
-@lean_subroutine
+@subroutine
 def _is_overloaded(minor: Array, placed: int, arcs: int, work: Work) -> bool:
     """Whether the traffic times its distances passes the capacity times the lengths. Rules out positions likewise."""
     traffic, distance, away, via, cost, best, _, _, _, _, _, _ = work
@@ -138,7 +138,7 @@ def _is_overloaded(minor: Array, placed: int, arcs: int, work: Work) -> bool:
     return False
 
 
-@lean_subroutine
+@subroutine
 def _route(minor: Array, placed: int, arcs: int, work: Work) -> None:
     """The load of each arc on the shortest paths and in the best positions that were just found."""
     traffic, distance, _, via, _, best, flow, load, _, _, _, _ = work
@@ -172,7 +172,7 @@ def _route(minor: Array, placed: int, arcs: int, work: Work) -> None:
                 u = minor[HEAD, following[u]]
 
 
-@lean_subroutine
+@subroutine
 def _add_routing(tableau: Array, basis: Array, load: Array, arcs: int, columns: int) -> bool:
     """The simplex method, for the most traffic that a mix of routings can carry. False if this one does not help."""
     for row in range(arcs + 1):

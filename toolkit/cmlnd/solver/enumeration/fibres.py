@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cmlnd._compiled import Array, lean_subroutine
+from cmlnd._compiled import Array, subroutine
 from cmlnd.solver.enumeration.congestion import HEAD, TAIL, Work
 
 
@@ -29,7 +29,7 @@ def new_distances(direct: Array) -> Distances:
     return Distances(direct, least, np.array(excess[::-1]))
 
 
-@lean_subroutine
+@subroutine
 def least_cost(minor: Array, placed: int, arcs: int, distances: Distances, work: Work) -> float:
     """In each topology, a tree of lightpaths joins each placed node to its earlier neighbours, through later nodes.
 

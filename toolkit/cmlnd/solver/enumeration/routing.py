@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cmlnd._compiled import Array, lean_subroutine
+from cmlnd._compiled import Array, subroutine
 from cmlnd.solver.enumeration.congestion import HEAD, ROOM, TAIL
 
 MAX_ARCS, MAX_DEMANDS = 62, 48
@@ -32,7 +32,7 @@ def new_routing(demands: Array) -> Routing:
     return Routing(demands, *(np.zeros(shape, np.int64) for shape in shapes))
 
 
-@lean_subroutine
+@subroutine
 def may_route(minor: Array, placed: int, arcs: int, routing: Routing) -> bool:
     """False if a short search shows that they cannot. Demands with many paths are left out."""
     demands, size, paths, left, _, _, trail, tally = routing
@@ -59,7 +59,7 @@ def may_route(minor: Array, placed: int, arcs: int, routing: Routing) -> bool:
     return True
 
 
-@lean_subroutine
+@subroutine
 def _find_paths(minor: Array, arcs: int, u: int, destination: int, paths: Array, trail: Array) -> int:
     """The number of simple paths, or −1 if they are too many."""
     count, depth, visited, path, trail[0] = 0, 0, 1 << u, 0, -1
@@ -83,7 +83,7 @@ def _find_paths(minor: Array, arcs: int, u: int, destination: int, paths: Array,
     return -1
 
 
-@lean_subroutine
+@subroutine
 def _narrow(left: Array, number: int, arcs: int, routing: Routing) -> int:
     """Drop the paths that sure loads block. Returns the first demand with a choice, or −1 if one has no path."""
     _, size, paths, _, sure, load, _, tally = routing

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cmlnd._compiled import Array, copy_first, lean_kernel, lean_subroutine
+from cmlnd._compiled import Array, copy_first, lean_kernel, subroutine
 from cmlnd.solver.enumeration.congestion import HEAD, LENGTH, POSITIONS, TAIL, Work, may_carry
 from cmlnd.solver.enumeration.fibres import Distances, least_cost
 from cmlnd.solver.enumeration.routing import Routing, may_route
@@ -76,7 +76,7 @@ def grow(
     return size, len(stack) - 1 - free
 
 
-@lean_subroutine
+@subroutine
 def _split(parent: Array, child: Array, arcs: int, position: int, loops: int, moved: int) -> bool:
     """Place the next node v beside u, and give it the ends of u's arcs that the digits of `moved` name.
 

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from cmlnd._compiled import Array
+from cmlnd._random import new_seed
 from cmlnd.problem import Solution
 from cmlnd.solver.heuristic.design import SOURCE, SUBBAND, Design, Layers, empty_design
 from cmlnd.solver.heuristic.moves import anneal
@@ -14,11 +15,11 @@ from cmlnd.solver.heuristic.paths import new_labels
 from cmlnd.solver.network import Network
 from cmlnd.solver.run import Run
 
-HOT, WARM, COLD = 2.0, 0.7, 0.35
+_HOTTEST, _HOT, _WARM, _COLD = 4.0, 2.0, 0.7, 0.35
 _UNROUTED = 1e3  # in the scaled costs of `Network`
 _RELIEF, _FIRM_SHARE = 0.005, 0.12  # for all demands together; and the end of a cooling, when no price falls
-_PRICED_SHARE, _PRICED_MOVES = 0.75, 2_000  # a shorter cooling could not raise the prices again
-_LOAD_WEIGHTS, _LAST_WEIGHT = (1.0, 4.5), 0.2  # a high one saves lightpaths, but can outweigh a fibre, so it falls
+_PRICED_MOVES = 2_000  # a shorter cooling could not raise the prices again
+_LOAD_WEIGHTS, _LAST_WEIGHT = (1.0, 6.0), 0.25  # a high one saves lightpaths, but can outweigh a fibre, so it falls
 _NO_ARCS = np.zeros((0, 2), np.int64)
 _SLICE = 5_000  # microseconds between looks at the clock
 _BRIEF = 500_000  # microseconds: the most that the first cooling or a guided one may keep a bound waiting
@@ -32,7 +33,7 @@ class Annealer:
         self.layers = Layers(network.fibres, network.subband_cost, network.distance)
         self.design, self.trial, self.best = (self._empty() for _ in range(3))
         self.rng = np.random.default_rng([run.settings.seed, stream])
-        self.labels = new_labels(self.layers, self.design, int(self.rng.integers(2**63)))
+        self.labels = new_labels(self.layers, self.design, new_seed(self.rng))
         demands, nodes = len(network.safe.size), len(network.names)
         longest = max(demands, len(self.design.costs)) + 1
         self.scratch = np.empty((3, longest), np.int64), np.empty(longest)
@@ -53,7 +54,7 @@ class Annealer:
         return 1 + int(_BRIEF / self.move_cost)
 
     def cool(
-        self, moves: int, start: Solution | None = None, hot: float = HOT, priced: bool = False, arcs: Array = _NO_ARCS
+        self, moves: int, start: Solution | None = None, hot: float = _HOT, priced: bool = False, arcs: Array = _NO_ARCS
     ) -> None:
         """Anneal once, from `start`, or a lightpath on each of `arcs`, or else from where the last cooling ended.
 
@@ -68,7 +69,7 @@ class Annealer:
         first_weight = self.rng.uniform(*_LOAD_WEIGHTS)
         while begin < moves:
             end = min(moves, begin + 1 + int(_SLICE / self.move_cost))
-            temperatures = hot * (COLD / hot) ** (np.arange(begin, end) / moves)
+            temperatures = hot + (_COLD - hot) / moves * np.arange(begin, end)
             relief = priced * _RELIEF / len(prices) * max(0.0, 1 - begin / moves / (1 - _FIRM_SHARE))
             load_weight = first_weight * _LAST_WEIGHT ** ((begin + end) / 2 / moves)
             record = self.run.upper * float(self.run.unit / self.network.scale)
@@ -80,15 +81,18 @@ class Annealer:
                 return
 
     def reheat(self, moves: int) -> None:
-        """Cool the best design again, from a random temperature. A milder one takes fewer of the `moves`."""
-        hot = WARM * (HOT / WARM) ** self.rng.random()
-        self.cool(1 + int(moves * hot / HOT), self.run.solution, hot, priced=self.rng.random() < _PRICED_SHARE)
+        """Cool the best design again, from a random temperature. A milder one takes fewer of the `moves`.
+
+        A hot one forgets the design. It is not priced, since the prices would stir it up until the end.
+        """
+        hot = self.rng.uniform(_WARM, _HOTTEST)
+        self.cool(1 + int(moves * hot / _HOTTEST), self.run.solution, hot, priced=hot < _HOT)
 
     def follow(self, installed: Array, moves: int) -> None:
         """Anneal gently from a topology drawn around `installed`, a fractional number of lightpaths by (u, v)."""
         number = np.floor(installed + self.rng.uniform(0.3, 0.7, installed.shape)).astype(np.int64)
         arcs = self.rng.permutation(np.repeat(np.argwhere(number), number[number > 0], axis=0))
-        self.cool(moves, hot=WARM, priced=True, arcs=arcs)
+        self.cool(moves, hot=_WARM, priced=True, arcs=arcs)
 
     def _empty(self) -> Design:
         return empty_design(self.layers, len(self.network.safe.size))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cmlnd._compiled import Array, copy_first, lean_subroutine
+from cmlnd._compiled import Array, copy_first, subroutine
 from cmlnd.solver.network import Fibres, Traffic
 
 # The columns of `Design.lightpaths`. A slot whose SUBBAND is FREE holds no lightpath.
@@ -47,7 +47,7 @@ def empty_design(layers: Layers, demands: int) -> Design:
     )
 
 
-@lean_subroutine
+@subroutine
 def copy_design(source: Design, target: Design, demands: Array) -> None:
     """Their routes may differ only for these `demands`."""
     slots = max(source.used[0], target.used[0])
@@ -60,7 +60,7 @@ def copy_design(source: Design, target: Design, demands: Array) -> None:
             target.routes[k, hop] = source.routes[k, hop]
 
 
-@lean_subroutine
+@subroutine
 def darken(design: Design, slot: int) -> None:
     """Give back the fibres of a lightpath. Its slot stays taken while it has riders."""
     owner = design.owner[design.lightpaths[slot, SUBBAND]]
@@ -69,7 +69,7 @@ def darken(design: Design, slot: int) -> None:
     design.lightpaths[slot, SUBBAND], design.costs[slot] = FREE, 0.0
 
 
-@lean_subroutine
+@subroutine
 def unroute(design: Design, traffic: Traffic, k: int) -> None:
     """Take demand k off its lightpaths. Those left empty stay installed until `sweep`."""
     for hop in range(1, design.routes[k, 0] + 1):
@@ -78,7 +78,7 @@ def unroute(design: Design, traffic: Traffic, k: int) -> None:
     design.routes[k, 0] = 0
 
 
-@lean_subroutine
+@subroutine
 def sweep(design: Design) -> None:
     slots = subbands = 0
     for slot in range(design.used[0]):

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from cmlnd._compiled import Array, lean_kernel, lean_subroutine
+from cmlnd._compiled import Array, lean_kernel, subroutine
+from cmlnd._random import draw, pick
 from cmlnd.solver.heuristic.design import (
     FREE,
     LOAD,
@@ -19,7 +20,7 @@ from cmlnd.solver.heuristic.design import (
     sweep,
     unroute,
 )
-from cmlnd.solver.heuristic.paths import Labels, assign, draw, index, route
+from cmlnd.solver.heuristic.paths import Labels, assign, index, route
 from cmlnd.solver.network import Traffic, heap_pop, heap_push
 
 # In the scaled costs of `Network`, where a short lightpath costs about 10.
@@ -88,7 +89,7 @@ def anneal(
     return record
 
 
-@lean_subroutine
+@subroutine
 def _restart(design: Design, layers: Layers, traffic: Traffic, labels: Labels, arcs: Array) -> None:
     for k in range(len(traffic.size)):
         unroute(design, traffic, k)
@@ -99,7 +100,7 @@ def _restart(design: Design, layers: Layers, traffic: Traffic, labels: Labels, a
         assign(design, layers, labels, slot)
 
 
-@lean_subroutine
+@subroutine
 def _value(design: Design, traffic: Traffic, prices: Array, load_weight: float) -> tuple[float, float]:
     """The cost (infinite while a demand has no route), and what the annealing minimises."""
     cost, load = _totals(design)
@@ -109,7 +110,7 @@ def _value(design: Design, traffic: Traffic, prices: Array, load_weight: float) 
     return np.inf if unrouted else cost, cost + load_weight * load / traffic.room + unrouted
 
 
-@lean_subroutine
+@subroutine
 def _totals(design: Design) -> tuple[float, float]:
     """The cost and the load of the lightpaths that have riders."""
     cost, load = 0.0, 0.0
@@ -119,12 +120,7 @@ def _totals(design: Design) -> tuple[float, float]:
     return cost, load
 
 
-@lean_subroutine
-def _pick(seed: Array, number: int) -> int:
-    return int(draw(seed) * number)
-
-
-@lean_subroutine
+@subroutine
 def _installed(design: Design, slots: Array) -> int:
     number = 0
     for slot in range(design.used[0]):
@@ -133,7 +129,7 @@ def _installed(design: Design, slots: Array) -> int:
     return number
 
 
-@lean_subroutine
+@subroutine
 def _ruin(
     design: Design, layers: Layers, traffic: Traffic, labels: Labels, waiting: Array, risk: Array, slots: Array
 ) -> int:
@@ -143,15 +139,15 @@ def _ruin(
     """
     lightpaths, routes, seed = design.lightpaths, design.routes, labels.seed
     installed = slots[: _installed(design, slots)]
-    slot = installed[_pick(seed, len(installed))] if len(installed) else 0
+    slot = installed[pick(seed, len(installed))] if len(installed) else 0
     ends = lightpaths[slot, SOURCE], lightpaths[slot, TARGET]
-    node, share, nearby = ends[_pick(seed, 2)], 0.5 * draw(seed) ** 2, 0.4 * draw(seed)
+    node, share, nearby = ends[pick(seed, 2)], 0.5 * draw(seed) ** 2, 0.4 * draw(seed)
     for other in installed:
         passes = (lightpaths[other, SOURCE] == node) | (lightpaths[other, TARGET] == node)
         risk[other] = passes * (1.0 if draw(seed) < share else nearby)
     risk[slot] = 1.0
     while len(installed) and draw(seed) < 0.3:
-        risk[installed[_pick(seed, len(installed))]] = 1.0
+        risk[installed[pick(seed, len(installed))]] = 1.0
     anywhere, number = draw(seed) * min(0.3, 3 / len(routes)), 0
     for k in range(len(routes)):
         safe = (1 - anywhere) * (routes[k, 0] > 0)
@@ -163,7 +159,7 @@ def _ruin(
     sweep(design)
     if len(installed) and draw(seed) < 0.45:
         # A lightpath on speculation: no single demand would pay for it, but several together may.
-        other = installed[_pick(seed, len(installed))]
+        other = installed[pick(seed, len(installed))]
         u, v = node, lightpaths[other, SOURCE if draw(seed) < 0.5 else TARGET]
         if u != v:
             lightpaths[slot, SOURCE], lightpaths[slot, TARGET] = (u, v) if node == ends[0] else (v, u)
@@ -171,7 +167,7 @@ def _ruin(
     return number
 
 
-@lean_subroutine
+@subroutine
 def _recreate(
     design: Design,
     layers: Layers,
@@ -212,7 +208,7 @@ def _recreate(
     return True
 
 
-@lean_subroutine
+@subroutine
 def _relight(design: Design, layers: Layers, labels: Labels, displaced: Array) -> bool:
     """Give a lightpath first choice of the fibres near its shortest path, and then reassign those that it displaced."""
     lightpaths, (_, tail, head, length), seed = design.lightpaths, layers.fibres, labels.seed
@@ -226,7 +222,7 @@ def _relight(design: Design, layers: Layers, labels: Labels, displaced: Array) -
     if slot == FREE:
         return False
     u, v = lightpaths[slot, SOURCE], lightpaths[slot, TARGET]
-    w, reach = _pick(seed, lightpaths[slot, SUBBAND] + 1), layers.distance[u, v] * (1 + draw(seed) ** 3) + 1e-9
+    w, reach = pick(seed, lightpaths[slot, SUBBAND] + 1), layers.distance[u, v] * (1 + draw(seed) ** 3) + 1e-9
     displaced[0], number = slot, 1
     darken(design, slot)
     for a in range(len(head)):
@@ -234,7 +230,7 @@ def _relight(design: Design, layers: Layers, labels: Labels, displaced: Array) -
         near = layers.distance[u, tail[a]] + length[a] + layers.distance[v, head[a]] <= reach
         if other != FREE and draw(seed) < (0.8 if near else 2 / len(head)):
             darken(design, other)
-            place = 1 + _pick(seed, number)
+            place = 1 + pick(seed, number)
             displaced[number] = displaced[place]
             displaced[place] = other
             number += 1

@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cmlnd._compiled import Array, lean_subroutine
+from cmlnd._compiled import Array, subroutine
+from cmlnd._random import draw
 from cmlnd.solver.heuristic.design import FREE, LOAD, RIDERS, SOURCE, SUBBAND, TARGET, Design, Layers
 from cmlnd.solver.network import Traffic, heap_pop, heap_push
-
-_MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)  # Knuth's MMIX
 
 
 class Labels(NamedTuple):
@@ -26,27 +25,20 @@ class Labels(NamedTuple):
     following: Array  # likewise, by slot: the next one
     ahead: Array  # by node: the least that is left to pay from its ROADM, and from a subband; the toll for leaving that
     effort: Array  # one number: about the nanoseconds spent so far, counted in steps and not by the clock
-    seed: Array  # one number: the state of `draw`
+    seed: Array
 
 
-def new_labels(layers: Layers, design: Design, seed: int) -> Labels:
+def new_labels(layers: Layers, design: Design, seed: Array) -> Labels:
     nodes, slots, subbands = layers.distance.shape[1], len(design.costs), len(layers.subband_cost)
     states, steps = (subbands + 1) * nodes, design.owner.size + 2 * subbands * nodes + slots + 1
     before, via, lit_at = np.empty((3, states), np.int64)
     tree = np.empty(states), before, via, lit_at
     heap = np.empty(steps), np.empty(steps, np.int64)
     lists = np.empty((2, nodes), np.int64), np.empty((2, slots), np.int64)
-    return Labels(*tree, *heap, *lists, np.empty((3, nodes)), np.zeros(1, np.int64), np.array([seed], np.uint64))
+    return Labels(*tree, *heap, *lists, np.empty((3, nodes)), np.zeros(1, np.int64), seed)
 
 
-@lean_subroutine
-def draw(seed: Array) -> float:
-    """A random number from 0 to below 1. numba's own generator is several times as slow."""
-    seed[0] = seed[0] * _MULTIPLIER + _INCREMENT
-    return np.int64(seed[0] >> np.uint64(11)) * 2.0**-53
-
-
-@lean_subroutine
+@subroutine
 def index(design: Design, labels: Labels) -> None:
     """List the lightpaths by their source and by their target."""
     lightpaths, first = design.lightpaths, labels.first
@@ -57,7 +49,7 @@ def index(design: Design, labels: Labels) -> None:
             labels.following[end, slot], first[end, lightpaths[slot, end]] = first[end, lightpaths[slot, end]], slot
 
 
-@lean_subroutine
+@subroutine
 def route(
     design: Design, layers: Layers, traffic: Traffic, labels: Labels, k: int, noise: float, ride: float, most: float
 ) -> float:
@@ -99,7 +91,7 @@ def route(
     return paid
 
 
-@lean_subroutine
+@subroutine
 def assign(design: Design, layers: Layers, labels: Labels, slot: int) -> bool:
     """Give a displaced lightpath the cheapest subband and fibres that are left."""
     source, target, none = design.lightpaths[slot, SOURCE], design.lightpaths[slot, TARGET], np.float64(0)
@@ -110,7 +102,7 @@ def assign(design: Design, layers: Layers, labels: Labels, slot: int) -> bool:
     return True
 
 
-@lean_subroutine
+@subroutine
 def _light(design: Design, layers: Layers, labels: Labels, slot: int, target: int) -> None:
     """Install the path that the last search found, on the first subband of its cost that is free along it."""
     nodes, state = layers.distance.shape[1], labels.before[target]
@@ -129,7 +121,7 @@ def _light(design: Design, layers: Layers, labels: Labels, slot: int, target: in
     design.used[0], design.used[1] = max(design.used[0], slot + 1), max(design.used[1], w + 1)
 
 
-@lean_subroutine
+@subroutine
 def _is_free(design: Design, labels: Labels, nodes: int, target: int, w: int) -> bool:
     state = labels.before[target]
     while labels.before[state] >= nodes:
@@ -142,7 +134,7 @@ def _is_free(design: Design, labels: Labels, nodes: int, target: int, w: int) ->
     return True
 
 
-@lean_subroutine
+@subroutine
 def _ride(lightpaths: Array, labels: Labels, start: int, end: int, most_load: int, ride: float, most: float) -> bool:
     """Breadth-first search on the lightpaths with room. Most demands need no more."""
     cost, before, via, _, _, queue, first, following, _, effort, seed = labels
@@ -164,7 +156,7 @@ def _ride(lightpaths: Array, labels: Labels, start: int, end: int, most_load: in
     return before[end] != FREE
 
 
-@lean_subroutine
+@subroutine
 def _look_ahead(
     lightpaths: Array, layers: Layers, labels: Labels, end: int, most_load: int, noise: float, ride: float
 ) -> None:
@@ -191,7 +183,7 @@ def _look_ahead(
         from_fibre[v] = min(from_fibre[v], another if most_load >= 0 else np.inf)
 
 
-@lean_subroutine
+@subroutine
 def _search(
     design: Design,
     layers: Layers,

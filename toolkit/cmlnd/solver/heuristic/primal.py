@@ -15,7 +15,7 @@ from cmlnd.solver.network import Network
 from cmlnd.solver.run import Run
 
 _MOST_SHARE, _LEAST_SHARE = 0.7, 0.1  # for each second of the work on the bound
-_WIDE_GAP, _LONG_RUN = 0.1, 10_000_000  # after so many microseconds, such a gap earns the most
+_WIDE_GAP, _LONG_RUN = 0.06, 10_000_000  # after so many microseconds, such a gap earns the most
 _LEAST_TURN = 20_000  # microseconds
 _GUIDED_TURNS = 6  # between two long coolings
 
@@ -51,7 +51,7 @@ class Primal:
         run, hope = self.run, min(1.0, (2 * self.last_success + 4 * self.size**3) / (self.moves + 1))
         if self.persistent:
             gap = float(1 - max(run.lower, 0) / run.upper) if 0 < run.upper < inf else 1.0
-            hope = max(hope, min(1.0, gap / _WIDE_GAP) * min(1.0, work / _LONG_RUN))
+            hope = max(hope, min(1.0, gap / _WIDE_GAP) ** 2 * min(1.0, work / _LONG_RUN))
         self.credit += max(_LEAST_SHARE, _MOST_SHARE * hope) * (work - self.work)
         self.work = work
         while self.credit > 0 and not run.over:

@@ -26,7 +26,7 @@ def search(run: Run) -> None:
             if run.over or (turn == _COOLINGS and run.settings.time_limit is None):
                 return
             if turn >= _COOLINGS:
-                moves += moves // 10
+                moves += 1 + moves // 10
 
     with ThreadPoolExecutor(run.settings.threads) as pool:
         list(pool.map(work, range(run.settings.threads)))

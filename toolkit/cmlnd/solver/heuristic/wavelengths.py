@@ -7,7 +7,8 @@ from itertools import groupby
 
 import numpy as np
 
-from cmlnd._compiled import Array, kernel, lean_subroutine
+from cmlnd._compiled import Array, kernel, subroutine
+from cmlnd._random import draw, new_seed, pick
 from cmlnd.problem import Solution
 from cmlnd.solver.heuristic.design import FREE
 from cmlnd.solver.network import Fibres, Network, heap_pop, heap_push
@@ -24,7 +25,7 @@ class Assigner:
     """Seeks the best design again without the stops that only change a subband; or, with no design, the direct one."""
 
     def __init__(self, run: Run, network: Network, stream: int = 0) -> None:
-        self.run, self.network, self.rng = run, network, np.random.default_rng([run.settings.seed, stream])
+        self.run, self.network, self.seed = run, network, new_seed(np.random.default_rng([run.settings.seed, stream]))
         self.ends, self.routes = np.zeros((0, 2), np.int64), [[0]]
 
     def search(self, microseconds: float) -> float:
@@ -40,7 +41,7 @@ class Assigner:
         spent = 0.0
         while spent < microseconds and self.subband.min() == FREE and not self.run.over:
             state = self.ends, self.subband, self.owner, self.weight
-            spent += _STEP_MICROSECONDS * eject(self.network.fibres, *state, _SLICE, int(self.rng.integers(2**31)))
+            spent += _STEP_MICROSECONDS * eject(self.network.fibres, *state, _SLICE, self.seed)
         if spent and self.subband.min() != FREE:
             paths = self.network.fibre_paths(self.owner, self.ends[:, 0])
             self.run.offer(self.network.solution(list(zip(self.subband.tolist(), paths)), self.routes))
@@ -73,9 +74,8 @@ class Assigner:
 
 
 @kernel
-def eject(fibres: Fibres, ends: Array, subband: Array, owner: Array, weight: Array, steps: int, seed: int) -> int:
+def eject(fibres: Fibres, ends: Array, subband: Array, owner: Array, weight: Array, steps: int, seed: Array) -> int:
     """Place waiting lightpaths where those in their way weigh least. Each time that one is placed, its weight grows."""
-    np.random.seed(seed)
     nodes, spent = len(fibres.first) - 1, 0
     distance, last, best_last = np.empty(nodes), np.empty(nodes, np.int64), np.empty(nodes, np.int64)
     keys, items, twin = (
@@ -88,10 +88,10 @@ def eject(fibres: Fibres, ends: Array, subband: Array, owner: Array, weight: Arr
         for j in range(len(ends)):  # any one of those that wait
             if subband[j] == FREE:
                 waiting += 1
-                i = j if np.random.random() * waiting < 1 else i
+                i = j if draw(seed) * waiting < 1 else i
         if i == FREE:
             break
-        source, target, first = ends[i, 0], ends[i, 1], int(np.random.random() * len(owner))
+        source, target, first = ends[i, 0], ends[i, 1], pick(seed, len(owner))
         twin[:] = FREE  # a subband is installed at most once on a virtual arc
         for j in range(len(ends)):
             if ends[j, 0] == source and ends[j, 1] == target and subband[j] != FREE:
@@ -114,7 +114,7 @@ def eject(fibres: Fibres, ends: Array, subband: Array, owner: Array, weight: Arr
     return spent
 
 
-@lean_subroutine
+@subroutine
 def _remove(subband: Array, owner: Array, i: int) -> None:
     if i != FREE:
         subband[i] = FREE
@@ -122,7 +122,7 @@ def _remove(subband: Array, owner: Array, i: int) -> None:
             owner[a] = FREE if owner[a] == i else owner[a]
 
 
-@lean_subroutine
+@subroutine
 def _search(
     fibres: Fibres,
     owner: Array,

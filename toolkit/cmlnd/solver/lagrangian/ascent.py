@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cmlnd._compiled import Array, lean_kernel, lean_subroutine
+from cmlnd._compiled import Array, lean_kernel, subroutine
 from cmlnd.solver.lagrangian.function import Cuts, Problem, Work, complete, evaluate, offsets
 
 # The share of a new subgradient in the running means. The least matters most: doubling it doubles the search.
@@ -100,13 +100,13 @@ def ascend(
     return best, step_size
 
 
-@lean_subroutine
+@subroutine
 def _round(multipliers: Array, factor: float, limit: float, whole: Array) -> None:
     for i in range(len(multipliers)):
         whole[i] = np.rint(min(limit, factor * multipliers[i]))
 
 
-@lean_subroutine
+@subroutine
 def _rescale(
     problem: Problem,
     cuts: Cuts,
@@ -137,7 +137,7 @@ def _rescale(
         multipliers[i] *= factor
 
 
-@lean_subroutine
+@subroutine
 def _tighten(
     problem: Problem, cuts: Cuts, box: Array, multipliers: Array, slope: Array, work: Work, cutoff: float
 ) -> float:
@@ -181,7 +181,7 @@ def _tighten(
     return value
 
 
-@lean_subroutine
+@subroutine
 def _fix(box: Array, index: int, count: int, no_more: bool, no_fewer: bool) -> None:
     if no_more:
         box[1, index] = count
@@ -208,7 +208,7 @@ def propagate(box: Array, nodes: int) -> bool:
     return True
 
 
-@lean_subroutine
+@subroutine
 def _balance(box: Array, whole: int, first: int, spacing: int, number: int) -> bool:
     least, most, changed = 0, 0, False
     for i in range(number):

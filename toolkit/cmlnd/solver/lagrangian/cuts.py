@@ -94,8 +94,8 @@ class Separator:
         return max((cut.rhs for cut, _ in self._forests(none)), default=0)
 
     def _cutsets(self, installed: Array) -> Iterator[tuple[Cut, float]]:
-        nodes, seed = self.network.roadms, int(self.rng.integers(2**31))
-        sides, shortfall = promising_sides(installed.reshape(nodes, nodes), *self.network.exact[:2], self.weights, seed)
+        by_ends = installed.reshape(self.network.roadms, -1)
+        sides, shortfall = promising_sides(by_ends, *self.network.exact[:2], self.weights, self.rng)
         for i in np.argsort(-shortfall, kind="stable"):
             yield self._cutset(sides[i].tobytes()), shortfall[i]
 

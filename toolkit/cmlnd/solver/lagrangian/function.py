@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cmlnd._compiled import Array, lean_subroutine
+from cmlnd._compiled import Array, subroutine
 from cmlnd.solver.lagrangian.knapsack import best_load, new_table
 from cmlnd.solver.network import Fibres, Traffic, dijkstra
 
@@ -110,7 +110,7 @@ def new_work(problem: Problem, with_bonus: bool) -> Work:
     )
 
 
-@lean_subroutine
+@subroutine
 def offsets(problem: Problem, work: Work) -> tuple[int, int, int]:
     """Where the multipliers of (5) by (subband, fibre) start; those of the least and the most lightpaths into each
     node; and those of the cuts. Before them all come the potentials, by (node, demand)."""
@@ -119,7 +119,7 @@ def offsets(problem: Problem, work: Work) -> tuple[int, int, int]:
     return on_fibres, on_fibres + work.length.size, on_fibres + work.length.size + 2 * nodes
 
 
-@lean_subroutine
+@subroutine
 def evaluate(problem: Problem, cuts: Cuts, box: Array, multipliers: Array, slope: Array, work: Work) -> float:
     """The bound of `multipliers` on designs with `box[0] ≤ counts ≤ box[1]`, with a subgradient in `slope`."""
     nodes, counts, next_cost, row_best = len(problem.distance), work.counts, work.next_cost, work.row_best
@@ -148,7 +148,7 @@ def evaluate(problem: Problem, cuts: Cuts, box: Array, multipliers: Array, slope
     return value
 
 
-@lean_subroutine
+@subroutine
 def complete(problem: Problem, multipliers: Array, work: Work) -> None:
     """After `evaluate`, replace the estimates in `next_cost` by true values."""
     for e in range(len(work.next_cost)):
@@ -156,7 +156,7 @@ def complete(problem: Problem, multipliers: Array, work: Work) -> None:
             _refine(problem, multipliers, work, e)
 
 
-@lean_subroutine
+@subroutine
 def _cheapest(costs: Array, first: int, number: int) -> int:
     best, least = first, costs[first]
     for e in range(first + 1, first + number):
@@ -165,7 +165,7 @@ def _cheapest(costs: Array, first: int, number: int) -> int:
     return best
 
 
-@lean_subroutine
+@subroutine
 def _reset(problem: Problem, cuts: Cuts, box: Array, multipliers: Array, slope: Array, work: Work) -> float:
     """Start from no lightpaths: return the constant part of the bound, and estimate each arc's reduced cost."""
     nodes, demands, fibres = len(problem.distance), len(problem.traffic.size), len(problem.fibres.cost)
@@ -220,7 +220,7 @@ def _reset(problem: Problem, cuts: Cuts, box: Array, multipliers: Array, slope: 
     return value
 
 
-@lean_subroutine
+@subroutine
 def _advance(problem: Problem, cuts: Cuts, box: Array, multipliers: Array, slope: Array, work: Work, e: int) -> float:
     """Learn more of the cost of the next lightpath on arc e; or if it is known, take that lightpath and return it."""
     if work.known[e] < _ASSIGNED:
@@ -256,7 +256,7 @@ def _advance(problem: Problem, cuts: Cuts, box: Array, multipliers: Array, slope
     return cost
 
 
-@lean_subroutine
+@subroutine
 def _refine(problem: Problem, multipliers: Array, work: Work, e: int) -> None:
     nodes, demands = len(problem.distance), len(problem.traffic.size)
     u, v = e // nodes, e % nodes
@@ -286,7 +286,7 @@ def _refine(problem: Problem, multipliers: Array, work: Work, e: int) -> None:
     work.next_cost[e] = work.load_cost[e] + assignment_cost
 
 
-@lean_subroutine
+@subroutine
 def _assignment(problem: Problem, work: Work, u: int, v: int, taken: int) -> tuple[int, float]:
     """The cheapest subband from u to v after the `taken` cheapest, with its reduced cost."""
     costs, best, tried = work.reals[1], 0, 0

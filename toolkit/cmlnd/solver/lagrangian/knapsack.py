@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cmlnd._compiled import Array, lean_subroutine
+from cmlnd._compiled import Array, subroutine
 
 #: A profit times a size fits in 64 bits.
 MAX_PROFIT, MAX_ROOM = 2**38, 2**24
@@ -23,7 +23,7 @@ def new_table(demands: int, room: int) -> Array:
     return table
 
 
-@lean_subroutine
+@subroutine
 def best_load(
     profit: Array, size: Array, room: int, load: Array, order: Array, items: Array, taken: Array, table: Array
 ) -> tuple[int, int, int]:
@@ -87,7 +87,7 @@ def best_load(
     return ceiling, critical, 50 * _STEPS
 
 
-@lean_subroutine
+@subroutine
 def _tabulate(
     profit: Array, size: Array, room: int, load: Array, items: Array, number: int, table: Array
 ) -> tuple[int, int, int]:
