@@ -12,7 +12,7 @@ def test_all_three_solvers_are_timed_and_agree(capsys):
     assert main(["benchmark", "small:three-sixes", "--json"]) == 0
     document = json.loads(capsys.readouterr().out)
     auto, *peers = document["runs"]
-    assert [(run["solver"], run["status"], round(run["objective"])) for run in document["runs"]] == [
+    assert [(run["solver"], run["status"], run["objective"]) for run in document["runs"]] == [
         (solver, "optimal", 93) for solver in ("auto", "highs", "scip")
     ]
     assert document["mean_ratio"] == pytest.approx(min(peer["seconds"] for peer in peers) / auto["seconds"])
@@ -34,6 +34,12 @@ def test_a_contradiction_between_solvers_is_an_error():
     proof, design = Timing("i", "auto", "optimal", 10, 10, 1, 1, 1), Timing("i", "scip", "feasible", 9, 5, 1, None, 1)
     with pytest.raises(SolverError, match="scip found 9, below auto's 10"):
         benchmark._require_agreement([proof, design])
+
+
+def test_a_peers_rounding_errors_are_dropped(monkeypatch):
+    monkeypatch.setattr(benchmark, "_scip", lambda *_: (False, 318.99999999999994, 12345.678, 1.0))
+    timing = benchmark._measure(suites.frontier_instance("top-pdh-3"), "scip", 1)
+    assert (timing.objective, timing.lower_bound) == (319, 12345.678)
 
 
 def test_an_unknown_peer(capsys):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from cmlnd._compiled import Array, lean_kernel, subroutine
-from cmlnd._random import draw, new_seed
+from cmlnd._rng import draw, new_seed
 
 MIN_VIOLATION = 0.02
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from cmlnd._compiled import Array
-from cmlnd._random import new_seed
+from cmlnd._rng import new_seed
 from cmlnd.problem import Solution
 from cmlnd.solver.heuristic.design import SOURCE, SUBBAND, Design, Layers, empty_design
 from cmlnd.solver.heuristic.moves import anneal

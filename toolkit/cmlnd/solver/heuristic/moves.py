@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from cmlnd._compiled import Array, lean_kernel, subroutine
-from cmlnd._random import draw, pick
+from cmlnd._rng import draw, pick
 from cmlnd.solver.heuristic.design import (
     FREE,
     LOAD,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cmlnd._compiled import Array, subroutine
-from cmlnd._random import draw
+from cmlnd._rng import draw
 from cmlnd.solver.heuristic.design import FREE, LOAD, RIDERS, SOURCE, SUBBAND, TARGET, Design, Layers
 from cmlnd.solver.network import Traffic, heap_pop, heap_push
 

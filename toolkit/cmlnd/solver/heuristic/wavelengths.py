@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from cmlnd._compiled import Array, kernel, subroutine
-from cmlnd._random import draw, new_seed, pick
+from cmlnd._rng import draw, new_seed, pick
 from cmlnd.problem import Solution
 from cmlnd.solver.heuristic.design import FREE
 from cmlnd.solver.network import Fibres, Network, heap_pop, heap_push
