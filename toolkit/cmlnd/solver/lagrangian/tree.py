@@ -102,7 +102,7 @@ class Tree:
                 self._visit(cheapest)
 
     def _visit(self, installed: Array) -> None:
-        self.visit(installed, self.relaxation.effort + self.turns.listing.effort / 4)
+        self.visit(installed, self.relaxation.effort + self.turns.effort / 4)
 
     def _branch(self, node: _Node) -> None:
         if node.bound > self.run.cutoff:

@@ -23,7 +23,7 @@ class ListingTurns:
 
     def __init__(self, relaxation: Relaxation, topologies: Topologies) -> None:
         self.relaxation, self.run, self.topologies = relaxation, relaxation.run, topologies
-        self.total = 0
+        self.total, self.effort = 0, 0.0  # copies, since only a thread that holds the lock may build the listing
         self.bound: Bound = 0
         self._credit = self._credited = 0.0
 
@@ -35,18 +35,19 @@ class ListingTurns:
     def is_due(self, least: State) -> bool:
         """The nearer it seems to raising the bound of the `least` node, the more of the work it gets."""
         effort, remaining = self.relaxation.effort, self.listing.remaining(_total(least))
-        ratio = remaining / (spent := effort + self.listing.effort + 1)
+        ratio = remaining / (spent := effort + self.effort + 1)
         limit = 1e6 * (self.run.settings.time_limit or inf) * self.run.settings.threads
         if remaining > max(2 * (limit - 1.5 * spent), limit / 4):  # it would hardly end in time
             ratio = max(ratio, _SHARES[-2][0])
         share = next((share for most, share in _SHARES if ratio < most), 0.0)
         self._credit, self._credited = self._credit + share * (effort - self._credited), effort
-        return share > 0 and self._credit > self.listing.effort
+        return share > 0 and self._credit > 0
 
     def take(self, least: State, unlocked: Unlocked) -> bool:
         """Take a turn, and say whether it showed anything new."""
         listing, relaxation, total = self.listing, self.relaxation, self.listing.total
         listing.advance(unlocked)
+        self._credit, self.effort = self._credit + self.effort - listing.effort, listing.effort
         if listing.found or _total(least) <= total < listing.total:
             relaxation.listed_total = listing.total
         relaxation.least_total = max(relaxation.least_total, listing.total)
